@@ -1,0 +1,1 @@
+"""Benchmark scheduling algorithms for lot streaming."""

@@ -1,0 +1,1 @@
+"""The searches and exact solvers. `catalogue` lists them."""

@@ -1,0 +1,49 @@
+"""The built-in algorithms by name. Each module is imported on first use, and has an `ALGORITHM`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from lsbench.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from lsbench.algorithms.interface import Algorithm
+    from lsbench.shop.instance import Instance
+
+SUMMARIES = {
+    "auto": "The default: picks and combines the strongest searches for the shop",
+    "annealing": "Multiple-search-path simulated annealing (Defersha)",
+    "genetic": "Island genetic algorithm (Defersha and Chen)",
+    "bee-colony": "Artificial bee colony for flow lines (Naderi and Yazdani)",
+    "eda": "Estimation of distribution algorithm (Pan and Ruiz)",
+    "dabc": "Discrete artificial bee colony (a reconstruction)",
+    "frog-leaping": "Shuffled frog leaping (a reconstruction)",
+    "differential-evolution": "Differential evolution on random keys (a reconstruction)",
+    "two-stage-genetic": "Genetic algorithm for one machine followed by two",
+    "two-stage-annealing": "The same, with annealing of the least fit individual",
+    "milp": "The papers' exact models, on HiGHS",
+    "cpsat": "A constraint model on OR-Tools CP-SAT (an optional extra)",
+    "neh": "NEH insertion for flow shops and flow lines",
+    "iterated-greedy": "Iterated greedy for flow shops and flow lines (Ruiz and Stützle)",
+    "tabu": "Tabu search on the disjunctive graph, with sublot moves",
+}
+
+
+def module_of(name: str) -> str:
+    if name not in SUMMARIES:
+        raise unknown("algorithm", name, SUMMARIES)
+    return f"lsbench.algorithms.{name.replace('-', '_')}"
+
+
+def load(name: str) -> "Algorithm":
+    algorithm: Algorithm = import_module(module_of(name)).ALGORITHM
+    return algorithm
+
+
+def require_applicable(algorithm: "Algorithm", instance: "Instance") -> None:
+    """Refuse an instance that the algorithm declines, and name those that take it."""
+    if constraint := algorithm.declines(instance):
+        others = ", ".join(name for name in SUMMARIES if not load(name).declines(instance))
+        raise InputError(
+            f"{algorithm.name} cannot solve {instance.name!r}: it does not handle {constraint}. "
+            f"These algorithms do: {others}"
+        )

@@ -1,0 +1,1 @@
+"""Compiled kernels that turn an encoding into times."""

@@ -1,0 +1,122 @@
+"""An instance as flat arrays, the form in which kernels read it."""
+
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from lsbench.decoders.kernel import Flags, Floats, Indices, indices, inlined
+from lsbench.shop.instance import Instance
+
+
+class Shop(NamedTuple):
+    """Everything counts from 0, through the whole shop.
+
+    Job `j` owns the sublots from `first_sublot[j]` up to `first_sublot[j + 1]`, and every other
+    `first_` array reads alike. An *option* is an operation on one of its eligible machines.
+    """
+
+    # By job. A given split has sublots of one unit each.
+    lot_size: Floats
+    split_is_given: Flags
+    first_sublot: Indices
+    first_operation: Indices
+    # By sublot.
+    job_of: Indices
+    # By operation. `attached` is 1 or 0, to multiply a setup by.
+    lag: Floats
+    attached: Floats
+    first_option: Indices
+    # By option. The job's k-th sublot takes `unit_time[first_time[option] + k]` for each unit.
+    machine: Indices
+    first_time: Indices
+    unit_time: Floats
+    # The setup from option a to b is `setup[setup_row[a] + setup_column[b]]`.
+    setup_row: Indices
+    setup_column: Indices
+    setup: Floats
+    # By machine. `initial_row` stands in for `setup_row` before the machine's first task.
+    release: Floats
+    initial_row: Indices
+
+    whole_units: bool
+    sums_completions: bool
+
+
+def tabulate(instance: Instance) -> Shop:
+    jobs = instance.jobs
+    operations = [operation for job in jobs for operation in job.operations]
+    options = [
+        (job, number, machine)
+        for job in jobs
+        for number, operation in enumerate(job.operations, 1)
+        for machine in operation.times
+    ]
+    machine_index = {machine.name: index for index, machine in enumerate(instance.machines)}
+    setup, initial_row, cells = _flatten_setups(instance)
+    rows, columns = zip(
+        *(cells.get((job.name, number, machine), (0, 0)) for job, number, machine in options),
+        strict=True,
+    )
+    return Shop(
+        lot_size=_floats(job.sublots or job.size for job in jobs),
+        split_is_given=np.array([job.sublots is not None for job in jobs]),
+        first_sublot=_offsets(job.most_sublots for job in jobs),
+        first_operation=_offsets(len(job.operations) for job in jobs),
+        job_of=indices([j for j, job in enumerate(jobs) for _ in range(job.most_sublots)]),
+        lag=_floats(operation.lag for operation in operations),
+        attached=_floats(operation.attached for operation in operations),
+        first_option=_offsets(len(operation.times) for operation in operations),
+        machine=indices([machine_index[machine] for _, _, machine in options]),
+        first_time=_offsets(job.most_sublots for job, _, _ in options),
+        unit_time=_floats(
+            job.operations[number - 1].unit_time(machine, sublot)
+            for job, number, machine in options
+            for sublot in range(job.most_sublots)
+        ),
+        setup_row=indices(rows),
+        setup_column=indices(columns),
+        setup=setup,
+        release=_floats(machine.release for machine in instance.machines),
+        initial_row=indices([initial_row.get(name, 0) for name in machine_index]),
+        whole_units=bool(instance.whole_units),
+        sums_completions=instance.objective == "total_completion_time",
+    )
+
+
+def _flatten_setups(
+    instance: Instance,
+) -> tuple[Floats, dict[str, int], dict[tuple[str, int, str], tuple[int, int]]]:
+    """All tables end to end, each machine's initial row, and each option's row and column."""
+    setup: list[float] = [0.0]  # the one cell of every machine that has no table
+    initial_row = {}
+    cells = {}
+    for machine, table in instance.setups.items():
+        initial_row[machine] = len(setup)
+        setup.extend(table.initial)
+        for column, (job, number) in enumerate(table.operations):
+            cells[job, number, machine] = len(setup), column
+            setup.extend(table.matrix[column])
+    return _floats(setup), initial_row, cells
+
+
+def _floats(values: Iterable[float]) -> Floats:
+    return np.fromiter(values, dtype=np.float64)
+
+
+def _offsets(counts: Iterable[int]) -> Indices:
+    return indices(list(accumulate(counts, initial=0)))
+
+
+@inlined
+def unit_time(shop: Shop, option: int, sublot: int) -> float:
+    within_job = sublot - shop.first_sublot[shop.job_of[sublot]]
+    time: float = shop.unit_time[shop.first_time[option] + within_job]
+    return time
+
+
+@inlined
+def earliest_start(free: float, arrival: float, setup: float, attached: float) -> float:
+    """When processing can begin, on a machine that is `free` for a sublot due at `arrival`."""
+    return max(free + setup, arrival + attached * setup)

@@ -1,0 +1,1 @@
+"""Instances, schedules, the feasibility check and lower bounds."""
