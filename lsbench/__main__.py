@@ -1,0 +1,3 @@
+from lsbench.cli.main import main
+
+main()

@@ -1,0 +1,89 @@
+"""The order in which a schedule's tasks run, read from their times alone."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise, permutations
+
+from lsbench.shop.instance import Instance, Setups
+from lsbench.shop.schedule import Schedule, Task
+
+TOLERANCE = 1e-5
+_LARGEST_TIE = 6
+
+
+class SetupTimes:
+    """Looks up one machine's setup between two tasks that may run on it."""
+
+    def __init__(self, table: Setups | None) -> None:
+        self._table = table
+        pairs = table.operations if table else ()
+        self._index = {(job, number): index for index, (job, number) in enumerate(pairs)}
+
+    def between(self, before: Task | None, task: Task) -> float:
+        if self._table is None:
+            return 0
+        column = self._index[task.job, task.operation]
+        if before is None:
+            return self._table.initial[column]
+        return self._table.matrix[self._index[before.job, before.operation]][column]
+
+    def fit(self, before: Task | None, tasks: Sequence[Task]) -> bool:
+        """Whether each task leaves room for its setup when they follow `before` in this order."""
+        return all(
+            task.start - task.setup_start >= self.between(previous, task) - TOLERANCE
+            for previous, task in zip([before, *tasks], tasks, strict=False)
+        )
+
+
+def machine_sequences(instance: Instance, tasks: Sequence[Task]) -> dict[str, list[Task]]:
+    """Each machine's tasks in running order. Every task must be on a machine that it may use."""
+    by_machine = defaultdict(list)
+    for task in sorted(tasks, key=lambda task: task.setup_start + task.end):
+        by_machine[task.machine].append(task)
+    return {
+        machine: _settle_ties(sequence, SetupTimes(instance.setups.get(machine)))
+        for machine, sequence in by_machine.items()
+    }
+
+
+def _settle_ties(sequence: list[Task], setups: SetupTimes) -> list[Task]:
+    """Times do not order tasks that take no time at one moment, yet their setups depend on it.
+
+    The listed order is tried first, and then every order of each small tie.
+    """
+    if setups.fit(None, sequence):
+        return sequence
+    ties = [[sequence[0]]]
+    for before, task in pairwise(sequence):
+        if task.end - before.setup_start <= TOLERANCE:
+            ties[-1].append(task)
+        else:
+            ties.append([task])
+    ending_with: dict[Task | None, list[Task]] = {None: []}
+    for tie in ties:
+        ending_with = {
+            order[-1]: [*head, *order]
+            for order in (permutations(tie) if len(tie) <= _LARGEST_TIE else [tuple(tie)])
+            for last, head in ending_with.items()
+            if setups.fit(last, order)
+        }
+    return next(iter(ending_with.values()), sequence)
+
+
+def running_order(instance: Instance, schedule: Schedule) -> list[Task]:
+    """A feasible schedule's tasks, each after those before it in its route and on its machine."""
+    routes = defaultdict(list)
+    for task in sorted(schedule.operations, key=lambda task: task.operation):
+        routes[task.job, task.sublot].append(task)
+    graph = TopologicalSorter[Task]({task: () for task in schedule.operations})
+    for chain in (*routes.values(), *machine_sequences(instance, schedule.operations).values()):
+        for before, task in pairwise(chain):
+            graph.add(task, before)
+    try:
+        return list(graph.static_order())
+    except CycleError:  # tasks that take no time were listed against their route
+        return sorted(
+            schedule.operations,
+            key=lambda task: (round(task.start + task.end, 4), task.operation, task.sublot),
+        )
