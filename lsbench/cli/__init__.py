@@ -1,0 +1,1 @@
+"""The `lsbench` command. Each module imports slow libraries only inside its functions."""

@@ -1,0 +1,76 @@
+"""Gathers the commands, and turns errors into messages and exit codes."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from lsbench.cli.terminal import say
+from lsbench.errors import InputError
+
+FAILED, BAD_INPUT = 1, 2
+
+_MODULES = {
+    "solve": "solve",
+    "check": "check",
+    "run": "run",
+    "report": "report",
+    "repeat": "repeat",
+    "generate": "generate",
+    "convert": "convert",
+    "export": "export",
+    "list": "listing",
+}
+
+app = typer.Typer(
+    help="Solve lot-streaming shops, and benchmark the algorithms that solve them.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # importing rich would double the time that --help takes
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name, _module in _MODULES.items():
+    if find_spec(f"lsbench.cli.{_module}"):
+        app.command(_name)(import_module(f"lsbench.cli.{_module}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"lsbench {version('lsbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    try:
+        app(arguments, prog_name="lsbench")
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        place = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str) else ""
+        _fail(f"{place}{error.strerror or error}", BAD_INPUT)
+    except MemoryError:
+        _fail("out of memory. Try fewer islands, a smaller population or a smaller shop", FAILED)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    say(f"lsbench: {message}")
+    sys.exit(status)

@@ -1,0 +1,164 @@
+"""`lsbench solve`: one instance, one algorithm, one checked schedule."""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lsbench.cli.terminal import COMPILING, printable, say
+from lsbench.errors import InputError, unexpected
+
+if TYPE_CHECKING:
+    from lsbench.parallel.request import Result
+    from lsbench.shop.instance import Instance
+
+DEFAULT_SECONDS = 10.0
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
+    algorithm: Annotated[str, typer.Option(metavar="NAME", help="See `lsbench list`.")] = "auto",
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Wall time for the search.  [default: 10]")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="Evaluations for each island, in place of time.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="K", help="The random seed.")] = 1,
+    workers: Annotated[
+        int | None, typer.Option(metavar="W", help="Cores to use.  [default: all that help]")
+    ] = None,
+    islands: Annotated[
+        int | None, typer.Option(metavar="N", help="Searches that run together and trade migrants.")
+    ] = None,
+    backend: Annotated[
+        str, typer.Option(metavar="local|ray", help="Host islands on threads, or on Ray actors.")
+    ] = "local",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="A parameter of the algorithm. Repeatable."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the schedule, as JSON or CSV.")
+    ] = None,
+    gantt: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the schedule, as SVG, PDF or PNG.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+) -> None:
+    """Solve one instance. Ctrl-C ends the search early, with the best so far."""
+    from lsbench.algorithms.budget import Budget
+    from lsbench.algorithms.catalogue import load
+    from lsbench.algorithms.parameters import resolve
+    from lsbench.decoders.compiling import on_compile
+    from lsbench.formats.read import read_instance
+    from lsbench.parallel.cores import usable_cores
+    from lsbench.parallel.solve import solve
+    from lsbench.shop.check import InfeasibleSchedule
+
+    if seconds is not None and evaluations is not None:
+        raise InputError("got both --seconds and --evaluations, expected one of them")
+    budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
+    chosen = load(algorithm)
+    parameters = resolve(chosen, _pairs(settings or []))
+    instance = read_instance(file)
+    try:
+        with on_compile(lambda: say(COMPILING)), _stop_on_interrupt() as stop:
+            result = solve(
+                instance,
+                chosen,
+                parameters,
+                budget,
+                seed,
+                islands=islands,
+                workers=usable_cores() if workers is None else workers,
+                stop=stop,
+                backend=backend,  # type: ignore[arg-type]
+            )
+    except InfeasibleSchedule as error:
+        say(f"lsbench: {algorithm} failed: {error}")
+        raise typer.Exit(1) from None
+    show(summary(instance, algorithm, seed, result), as_json)
+    write_outputs(instance, result, out, gantt)
+
+
+def _pairs(settings: list[str]) -> dict[str, str]:
+    for setting in settings:
+        if "=" not in setting:
+            raise unexpected("--set", setting, "KEY=VALUE, such as parameter_set=2")
+    return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    stop = threading.Event()
+
+    def interrupted(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        stop.set()
+        say("\nStopping with the best so far. Ctrl-C again quits at once.")
+
+    previous = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def summary(instance: "Instance", algorithm: str, seed: int, result: "Result") -> dict[str, Any]:
+    objective = result.objective
+    # A bound that a solver proved may pass the objective by that solver's tolerance.
+    bound = result.bound if objective is None else min(result.bound, objective)
+    return {
+        "instance": instance.name,
+        "algorithm": algorithm,
+        "seed": seed,
+        "objective": objective,
+        "lower_bound": bound,
+        "gap": None if objective is None else (objective - bound) / (objective or 1),
+        "islands": result.islands,
+        "evaluations": result.evaluations,
+        "seconds": result.seconds,
+    }
+
+
+def show(values: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(values))
+        return
+    shown = values | {
+        "objective": "no schedule" if values["objective"] is None else _number(values["objective"]),
+        "lower_bound": _number(values["lower_bound"]),
+        "gap": "unknown" if values["gap"] is None else f"{values['gap']:.2%}",
+        "evaluations": f"{values['evaluations']:,}",
+        "seconds": f"{values['seconds']:.2f}",
+    }
+    for key, value in shown.items():
+        print(printable(f"{key.replace('_', ' '):<13}{value}"))
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+
+def write_outputs(
+    instance: "Instance", result: "Result", out: Path | None, gantt: Path | None
+) -> None:
+    if result.schedule is None:
+        say("No schedule was found within the budget" + (", so none is written." if out else "."))
+        return
+    if out:
+        from lsbench.formats.schedule_file import write_schedule
+
+        write_schedule(result.schedule, out)
+    if gantt:
+        from lsbench.report.gantt import write_gantt
+
+        write_gantt(instance, result.schedule, gantt)

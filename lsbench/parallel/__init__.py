@@ -1,0 +1,1 @@
+"""Runs one algorithm on one instance: clocks, islands, migration, and the two back ends."""

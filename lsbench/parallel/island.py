@@ -1,0 +1,76 @@
+"""One search with its own random stream, pace and trace, taking part in rounds of migration."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lsbench.algorithms.interface import Heuristic, Migrant, Migrating
+from lsbench.parallel.pacing import Counted, Effort, Pace, Timed
+from lsbench.parallel.post import Letter
+from lsbench.parallel.request import Leg, Point, Request
+from lsbench.parallel.topology import neighbours
+
+
+class Island:
+    """`round` counts the letters it has sent. It is `waiting` for the answers to the last one."""
+
+    def __init__(self, request: Request, number: int, sharers: int) -> None:
+        assert isinstance(request.algorithm, Heuristic)
+        rng = np.random.default_rng(np.random.SeedSequence(request.seed, spawn_key=(number,)))
+        self.search = request.algorithm.start(request.instance, request.parameters, rng)
+        self.number = number
+        self.pace = _pace(request, number, sharers)
+        self.effort = Effort()
+        self.trace: list[Point] = []
+        self.round = 0
+        self.waiting = False
+        self.neighbours: list[int] = []
+        self._islands = request.islands
+        self._trader: Migrating | None = None
+        if request.islands > 1 and isinstance(self.search, Migrating):
+            self._trader = self.search
+            self.neighbours = neighbours(request.parameters.topology, number, request.islands)
+
+    @property
+    def finished(self) -> bool:
+        return self.search.evaluations > 0 and self.search.finished
+
+    def take_turn(self, arrivals: Sequence[Migrant], used: float, now: float) -> Letter | None:
+        """End the last round if one is open, advance by a slice, and open a round if one is due."""
+        search, trader, letter = self.search, self._trader, None
+        before, seconds_before = search.evaluations, self.effort.seconds
+        with self.effort.counting():
+            if trader and self.waiting:
+                trader.immigrate(arrivals)
+            until, horizon = self.pace.next_leg(search.evaluations, used)
+            due = max(trader.next_migration(horizon), before + 1) if trader else math.inf
+            search.advance(int(min(until, due)), horizon)
+            if trader and search.evaluations >= due:
+                letter = Letter(self.number, self.round, trader.emigrants())
+                self.round += 1
+        self.waiting = letter is not None
+        after, seconds = int(search.evaluations), self.effort.seconds - seconds_before
+        if after == before and not self.finished:
+            raise RuntimeError(f"the search stands still at {after} evaluations, yet is unfinished")
+        if self.pace.passed(Leg(after, horizon), after - before, seconds):
+            self.mark(now + seconds)
+        return letter
+
+    def mark(self, now: float) -> None:
+        """Add the best objective to the trace, if it is new."""
+        objective = float(self.search.objective)
+        if objective < (self.trace[-1].objective if self.trace else math.inf):
+            self.trace.append(Point(now, int(self.search.evaluations) * self._islands, objective))
+
+
+def _pace(request: Request, number: int, sharers: int) -> Pace:
+    budget = request.budget
+    if request.legs:
+        return Counted(request.legs[number])
+    if budget.seconds:
+        return Timed(budget.seconds, sharers)
+    if budget.cpu_seconds:
+        return Timed(budget.cpu_seconds, sharers=1)
+    assert budget.evaluations
+    return Counted([Leg(budget.evaluations, budget.evaluations)])

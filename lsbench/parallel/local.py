@@ -1,0 +1,102 @@
+"""The local back end: hosts on threads, which run side by side as kernels release the GIL."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import TypeVar
+
+from lsbench.algorithms.interface import Solver, Terms
+from lsbench.decoders.compiling import search_clock
+from lsbench.parallel.host import Host, combine
+from lsbench.parallel.post import Letter
+from lsbench.parallel.request import Point, Request, Result, improvements
+from lsbench.shop.check import require_feasible
+
+T = TypeVar("T")
+
+
+class _Stop(threading.Event):
+    """Ends one run, on its own account or on the caller's, whose event it never sets."""
+
+    def __init__(self, callers: threading.Event) -> None:
+        super().__init__()
+        self._callers = callers
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._callers.is_set()
+
+
+class _Threads:
+    def __init__(self, hosts: Sequence[Host], stop: threading.Event) -> None:
+        self._hosts, self._stop = hosts, stop
+
+    def send(self, host: int, letters: list[Letter]) -> None:
+        self._hosts[host].inbox.deliver(letters)
+
+    def halt(self) -> None:
+        self._stop.set()
+
+
+def run_locally(
+    request: Request, workers: int, stop: threading.Event, beat: Callable[[], None] = lambda: None
+) -> Result:
+    if isinstance(request.algorithm, Solver):
+        return _run_solver(request.algorithm, request, workers, stop, beat)
+    count, stop = min(workers, request.islands), _Stop(stop)
+    hosts = [Host(request, place, count, stop, beat) for place in range(count)]
+    jobs = [partial(host.run, _Threads(hosts, stop)) for host in hosts]
+    return combine(request, [jobs[0]()] if count == 1 else _on_threads(jobs, stop))
+
+
+def _run_solver(
+    solver: Solver, request: Request, workers: int, stop: threading.Event, beat: Callable[[], None]
+) -> Result:
+    points: list[Point] = []
+    began, cpu_began = search_clock(), time.process_time()
+
+    def improved(objective: float) -> None:
+        points.append(Point(search_clock() - began, 0, objective))
+        beat()
+
+    terms = Terms(request.budget, request.seed, workers, improved, stop)
+    # On a thread of its own, as Python handles Ctrl-C only when the main thread is not in C.
+    [answer] = _on_threads(
+        [partial(solver.solve, request.instance, request.parameters, terms)], stop
+    )
+    seconds = search_clock() - began
+    cpu_seconds = min(time.process_time() - cpu_began, seconds * workers)
+    trace = []
+    if (schedule := answer.schedule) is not None:
+        require_feasible(request.instance, schedule)
+        reached = next((p.seconds for p in points if p.objective <= schedule.objective), seconds)
+        trace = improvements(p for p in points if p.objective > schedule.objective)
+        trace.append(Point(reached, answer.evaluations, schedule.objective))
+    bound = max(request.bound, answer.bound or 0)
+    return Result(schedule, answer.evaluations, seconds, cpu_seconds, bound, trace=trace)
+
+
+def in_background(job: Callable[[], T]) -> Future[T]:
+    """Unlike an executor's, this thread does not keep the process alive if the job never ends."""
+    future: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return future
+
+
+def _on_threads(jobs: Sequence[Callable[[], T]], stop: threading.Event) -> list[T]:
+    futures = [in_background(job) for job in jobs]
+    try:
+        while wait(futures, timeout=0.1).not_done:
+            pass  # a signal that reaches another thread is handled only once this one wakes
+    except KeyboardInterrupt:
+        stop.set()
+        raise
+    return [future.result() for future in futures]

@@ -1,0 +1,128 @@
+"""Cuts an island's budget into slices, so that the clock is read often and costs little."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol
+
+from lsbench.algorithms.budget import MOST_EVALUATIONS
+from lsbench.decoders.compiling import search_clock
+from lsbench.parallel.request import Leg
+
+SLICE_SECONDS = 0.015
+_LEAST_SLICES = 50
+# An evaluation can become 100 times dearer when a search enters another phase. So slices grow
+# slowly, and for a while they remember the slowest rate.
+_GROWTH = 2
+_RATES_REMEMBERED = 8
+# The horizon follows its estimate in steps of this share, which keeps the record of legs short.
+_DRIFT = 0.02
+
+
+@dataclass
+class Effort:
+    """Wall and CPU seconds, without compiling."""
+
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        began, cpu_began = search_clock(), time.thread_time()
+        yield
+        seconds = search_clock() - began
+        self.seconds += seconds
+        # The thread's clock runs on while it compiles, but the search clock does not.
+        self.cpu_seconds += min(seconds, time.thread_time() - cpu_began)
+
+
+class SliceSize:
+    """How many evaluations should fit in a slice, judging by the latest ones."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._rates: deque[float] = deque(maxlen=_RATES_REMEMBERED)
+        self._largest = 1
+
+    def observe(self, evaluations: int, seconds: float) -> None:
+        self._rates.append(evaluations / max(seconds, 1e-7))
+        self._largest = max(_GROWTH * evaluations, self.within(self._seconds))
+
+    def within(self, seconds: float) -> int:
+        fitting = min(self._rates, default=0) * min(seconds, self._seconds)
+        return max(1, min(self._largest, int(fitting)))
+
+
+class Pace(Protocol):
+    """Steers one island. `used` is how many seconds of a time limit have gone."""
+
+    legs: list[Leg]
+
+    def spent(self, evaluations: int, used: float) -> bool: ...
+
+    def next_leg(self, evaluations: int, used: float) -> Leg: ...
+
+    def passed(self, leg: Leg, evaluations: int, seconds: float) -> bool:
+        """Learn that a slice of `evaluations` ended as `leg`. Is that a point for the trace?"""
+
+
+class Counted:
+    """Follows legs that are known beforehand: an evaluation budget, or a replay.
+
+    Slices vary with the machine's speed, but always end at the trace's marks, which do not.
+    """
+
+    def __init__(self, route: Sequence[Leg]) -> None:
+        self.legs: list[Leg] = []
+        self._route = deque(route)
+        self._size = SliceSize(SLICE_SECONDS)
+        self._mark = 1
+
+    def spent(self, evaluations: int, used: float) -> bool:
+        while self._route and self._route[0].until <= evaluations:
+            self._route.popleft()
+        return not self._route
+
+    def next_leg(self, evaluations: int, used: float) -> Leg:
+        until, horizon = self._route[0]
+        return Leg(min(until, self._mark, evaluations + self._size.within(SLICE_SECONDS)), horizon)
+
+    def passed(self, leg: Leg, evaluations: int, seconds: float) -> bool:
+        self._size.observe(evaluations, seconds)
+        if leg.until < self._mark:
+            return False
+        # Marks are geometric at first, for a logarithmic axis, and then about 1% of the run apart.
+        self._mark = leg.until + max(1, min(leg.until // 2, max(leg.horizon // 100, 100)))
+        return True
+
+
+class Timed:
+    """Spends `limit` seconds, on a clock that `sharers` islands take turns to use."""
+
+    def __init__(self, limit: float, sharers: int) -> None:
+        self.legs: list[Leg] = []
+        self._limit = limit
+        self._sharers = sharers
+        self._size = SliceSize(min(SLICE_SECONDS, limit / (_LEAST_SLICES * sharers)))
+        self._horizon = MOST_EVALUATIONS
+
+    def spent(self, evaluations: int, used: float) -> bool:
+        return used >= self._limit
+
+    def next_leg(self, evaluations: int, used: float) -> Leg:
+        until = evaluations + self._size.within((self._limit - used) / self._sharers)
+        # The first slices are too short to tell the rate: they mostly measure Python.
+        if evaluations and used >= self._limit / (2 * _LEAST_SLICES):
+            estimate = max(until, int(evaluations * self._limit / used))
+            if until > self._horizon or abs(estimate - self._horizon) > _DRIFT * estimate:
+                self._horizon = estimate
+        return Leg(until, self._horizon)
+
+    def passed(self, leg: Leg, evaluations: int, seconds: float) -> bool:
+        self._size.observe(evaluations, seconds)
+        if self.legs and self.legs[-1].horizon == leg.horizon:
+            self.legs.pop()
+        self.legs.append(leg)
+        return True

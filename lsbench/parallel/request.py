@@ -1,0 +1,76 @@
+"""What a run is asked to do, and what comes back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from lsbench.algorithms.budget import Budget
+from lsbench.algorithms.interface import Algorithm
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+
+class Point(NamedTuple):
+    """The best objective after so much work. `evaluations` counts all islands together."""
+
+    seconds: float
+    evaluations: int
+    objective: float
+
+
+class Leg(NamedTuple):
+    """An island advanced to `until` evaluations, expecting `horizon` in all."""
+
+    until: int
+    horizon: int
+
+
+@dataclass(frozen=True)
+class Request:
+    """One run. `bound` is the instance's lower bound.
+
+    `legs`, a list for each island, replays a timed run: the islands follow it and not the clock.
+    """
+
+    instance: Instance
+    algorithm: Algorithm
+    parameters: Any
+    budget: Budget
+    seed: int
+    islands: int
+    bound: float
+    legs: Sequence[Sequence[Leg]] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked schedule, and what it took. Only a solver that ran out of time has none.
+
+    `seconds` is wall time and `cpu_seconds` is summed over islands; neither holds start-up or
+    compiling. `bound` is the best lower bound known at the end.
+    """
+
+    schedule: Schedule | None
+    evaluations: int
+    seconds: float
+    cpu_seconds: float
+    bound: float
+    islands: int = 1
+    trace: Sequence[Point] = field(default=(), repr=False)
+    legs: Sequence[Sequence[Leg]] = field(default=(), repr=False)
+
+    @property
+    def objective(self) -> float | None:
+        return self.schedule.objective if self.schedule else None
+
+
+def improvements(points: Iterable[Point]) -> list[Point]:
+    """The points that beat all before them, with time and work made never to fall."""
+    kept: list[Point] = []
+    for point in points:
+        if not kept:
+            kept.append(point)
+        elif point.objective < (last := kept[-1]).objective:
+            seconds = max(point.seconds, last.seconds)
+            kept.append(Point(seconds, max(point.evaluations, last.evaluations), point.objective))
+    return kept
