@@ -1,0 +1,1 @@
+"""What the searches over an order of the jobs share. All run on the first-available decoder."""

@@ -1,0 +1,159 @@
+"""From an order of the jobs to a schedule: Naderi and Yazdani, section 3.1.
+
+The first stage takes the jobs in the given order, and each later stage in the order in which they
+ended before it, with ties left as they stood. A job goes, with all its sublots, to the eligible
+machine that is free first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsbench.decoders import taillard
+from lsbench.decoders.kernel import (
+    Floats,
+    Indices,
+    Ints,
+    copy,
+    fill,
+    inlined,
+    kernel,
+    subroutine,
+)
+from lsbench.decoders.lots import Lots, lots_of, machine_stages, run_lot, schedule_lots
+from lsbench.decoders.plain_line import PlainLine, decode_plain, plain_line, rounded
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+
+class Floor(NamedTuple):
+    """What the decode of any flow shop works on, and leaves behind."""
+
+    ready: Floats  # by sublot
+    completion: Floats  # by job
+    free: Floats  # by machine
+    last_row: Indices  # by machine
+    queue: Indices  # by stage and place
+    option: Indices  # by operation
+
+
+class Line(NamedTuple):
+    """A flow shop, ready to decode. `plain` and `spans` serve only where `is_plain`."""
+
+    lots: Lots
+    floor: Floor
+    plain: PlainLine
+    spans: Ints
+    is_plain: bool
+    # Whether Taillard's acceleration is exact.
+    is_permutation: bool
+
+
+def line_of(instance: Instance) -> Line:
+    lots = lots_of(instance)
+    shop, (stages, jobs) = lots.shop, lots.operation_at.shape
+    machines = np.bincount(machine_stages(instance))
+    is_plain = _is_plain(lots, machines)
+    times = np.zeros((stages, jobs, 1))
+    if is_plain:
+        # Both decoders add up the same rounded times exactly, and so meet the same ties.
+        lots = lots._replace(run_time=rounded(lots.run_time, _plain_times(lots)))
+        times = _plain_times(lots)
+    plain = plain_line(times, machines)
+    floor = Floor(
+        ready=np.zeros(len(lots.sizes)),
+        completion=np.zeros(jobs),
+        free=shop.release.copy(),
+        last_row=shop.initial_row.copy(),
+        queue=np.zeros((stages + 1, jobs), dtype=np.uint32),
+        option=np.zeros(len(shop.lag), dtype=np.uint32),
+    )
+    is_permutation = is_plain and bool(machines.max() == 1) and not shop.sums_completions
+    return Line(lots, floor, plain, taillard.workspace(plain), is_plain, is_permutation)
+
+
+def _is_plain(lots: Lots, machines: Ints) -> bool:
+    shop = lots.shop
+    if shop.setup.any() or shop.lag.any() or shop.release.any() or lots.operation_at.min() < 0:
+        return False
+    options = np.diff(shop.first_option)
+    # One lot of very many sublots would have every other padded to its length.
+    sublots = np.diff(shop.first_sublot)
+    if (
+        options[lots.operation_at] != machines[:, None]
+    ).any() or sublots.max() > 4 * sublots.mean():
+        return False
+    twin = np.repeat(shop.first_time[shop.first_option[:-1]], options).astype(np.int64)
+    shift = np.repeat(shop.first_time[:-1] - twin, np.diff(shop.first_time))
+    return np.array_equal(lots.run_time, lots.run_time[np.arange(len(shift)) - shift])
+
+
+def _plain_times(lots: Lots) -> Floats:
+    """By stage, job and sublot, with no time for the sublots that a job lacks."""
+    sublots = np.diff(lots.shop.first_sublot)
+    place = np.arange(sublots.max())
+    first = lots.shop.first_time[lots.shop.first_option[lots.operation_at]]
+    times: Floats = lots.run_time.take(first[:, :, None] + place, mode="clip")
+    return np.where(place < sublots[:, None], times, 0.0)
+
+
+@inlined
+def decode(line: Line, order: Indices) -> float:
+    """The objective of the jobs in `order`, which need not be all."""
+    if line.is_plain:
+        return decode_plain(line.plain, order, line.lots.shop.sums_completions)
+    return _decode_any(line.lots, line.floor, order)
+
+
+@subroutine
+def _decode_any(lots: Lots, floor: Floor, order: Indices) -> float:
+    shop, count = lots.shop, len(order)
+    fill(floor.ready, 0.0)
+    fill(floor.completion, 0.0)
+    copy(shop.release, floor.free)
+    copy(shop.initial_row, floor.last_row)
+    copy(order, floor.queue[0])
+    for stage in range(len(lots.operation_at)):
+        for place in range(count):
+            job = floor.queue[stage, place]
+            if lots.operation_at[stage, job] >= 0:
+                _serve(lots, floor, job, np.uint32(lots.operation_at[stage, job]))
+            enqueue(floor.queue[stage + 1], place, job, floor.completion)
+    if shop.sums_completions:
+        return float(floor.completion.sum())
+    return float(floor.completion[floor.queue[-1, count - 1]])
+
+
+@inlined
+def _serve(lots: Lots, floor: Floor, job: int, operation: int) -> None:
+    shop = lots.shop
+    option = shop.first_option[operation]
+    for other in range(option, shop.first_option[operation + 1]):
+        if floor.free[shop.machine[other]] < floor.free[shop.machine[option]]:
+            option = np.uint32(other)
+    machine = shop.machine[option]
+    state = floor.free[machine], floor.last_row[machine]
+    end = run_lot(lots, job, operation, option, state, floor.ready, floor.ready)
+    floor.free[machine] = floor.completion[job] = end
+    floor.last_row[machine] = shop.setup_row[option]
+    floor.option[operation] = option
+
+
+@inlined
+def enqueue(queue: Indices, length: int, job: int, key: Floats) -> None:
+    """Add `job` to the first `length` jobs of a queue, behind all whose key is no greater."""
+    place = length
+    while place > 0 and key[queue[place - 1]] > key[job]:
+        queue[place] = queue[place - 1]
+        place -= 1
+    queue[place] = job
+
+
+@kernel
+def _lay_out(lots: Lots, floor: Floor, order: Indices) -> None:
+    _decode_any(lots, floor, order)
+
+
+def schedule_order(instance: Instance, line: Line, order: Indices) -> Schedule:
+    _lay_out(line.lots, line.floor, order)
+    return schedule_lots(instance, line.lots, line.floor.queue[:-1], line.floor.option)
