@@ -1,0 +1,87 @@
+"""The solutions of Section 4.1, and the four moves of Section 4.3."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsbench.algorithms.annealing.parameters import Parameters
+from lsbench.algorithms.weight_moves import (
+    WeightMoves,
+    new_weight_moves,
+    randomise_weights,
+    step_weight,
+    swap_weights,
+)
+from lsbench.decoders.kernel import Floats, Indices, copy, inlined, relocate
+from lsbench.decoders.lottery import draw_winners
+from lsbench.decoders.stream import Stream, another, below, shuffle, uniform
+from lsbench.decoders.sublots import split_lot, split_lots
+from lsbench.decoders.tables import Shop
+
+
+class Solutions(NamedTuple):
+    """A row for each solution. `sizes` follows from `weights`, and is kept to save work."""
+
+    weights: Floats
+    sizes: Floats
+    order: Indices
+    value: Floats
+
+
+class Moves(NamedTuple):
+    weights: WeightMoves
+    order_shift: float
+    order_swap: float
+
+
+def new_solutions(shop: Shop, count: int) -> Solutions:
+    shape = count, len(shop.job_of)
+    return Solutions(
+        np.zeros(shape), np.zeros(shape), np.zeros(shape, np.uint32), np.full(count, np.inf)
+    )
+
+
+def new_moves(shop: Shop, parameters: Parameters) -> Moves:
+    return Moves(
+        new_weight_moves(shop, parameters.size_step, parameters.size_swap, parameters.max_step),
+        float(parameters.order_shift),
+        float(parameters.order_swap),
+    )
+
+
+@inlined
+def copy_solution(source: Solutions, row: int, target: Solutions, target_row: int) -> None:
+    copy(source.weights[row], target.weights[target_row])
+    copy(source.sizes[row], target.sizes[target_row])
+    copy(source.order[row], target.order[target_row])
+    target.value[target_row] = source.value[row]
+
+
+@inlined
+def randomise(stream: Stream, shop: Shop, solutions: Solutions, row: int) -> None:
+    randomise_weights(stream, solutions.weights[row])
+    split_lots(shop, solutions.weights[row], solutions.sizes[row])
+    order = solutions.order[row]
+    for place in range(len(order)):
+        order[place] = place
+    shuffle(stream, order)
+
+
+@inlined
+def perturb(stream: Stream, shop: Shop, moves: Moves, solutions: Solutions, row: int) -> None:
+    """Give each move its chance: SSStM, SSSwM, SOShM and SOSwM."""
+    weights, sizes, order = solutions.weights[row], solutions.sizes[row], solutions.order[row]
+    stepping, swapping, max_step = moves.weights
+    for sublot in stepping.items[: draw_winners(stream, stepping)]:
+        step_weight(stream, weights, sublot, max_step)
+        split_lot(shop, np.int64(shop.job_of[sublot]), weights, sizes)
+    for job in swapping.items[: draw_winners(stream, swapping)]:
+        swap_weights(stream, shop, weights, job)
+        split_lot(shop, np.int64(job), weights, sizes)
+    if uniform(stream) < moves.order_shift:
+        place = below(stream, len(order))
+        relocate(order, place, another(stream, len(order), place))
+    if uniform(stream) < moves.order_swap:
+        place = below(stream, len(order))
+        other = another(stream, len(order), place)
+        order[place], order[other] = order[other], order[place]

@@ -1,0 +1,46 @@
+"""The earliest-finish decoder: Section 4.2 of Defersha's annealing paper.
+
+Sublots are taken in a given order. Each goes through its whole route, and each of its operations
+goes to the eligible machine that ends it first, or to the first listed in the shop of several.
+"""
+
+import math
+
+import numpy as np
+
+from lsbench.decoders.clocks import Clocks, finish_time, new_clocks, objective, occupy, reset
+from lsbench.decoders.dispatch import Dispatch
+from lsbench.decoders.kernel import Floats, Indices, kernel
+from lsbench.decoders.tables import Shop
+
+
+@kernel
+def earliest_finish(shop: Shop, sizes: Floats, order: Indices, clocks: Clocks) -> float:
+    """The objective of the sublots in `order`, which need not list them all."""
+    reset(shop, clocks)
+    step = 0
+    for sublot in order:
+        size, job = sizes[sublot], shop.job_of[sublot]
+        if size == 0.0:
+            continue
+        for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
+            earliest, chosen = math.inf, shop.first_option[operation]
+            for option in range(chosen, shop.first_option[operation + 1]):
+                end = finish_time(shop, clocks, sublot, size, operation, option)
+                if end == earliest and shop.machine[option] < shop.machine[chosen]:
+                    chosen = option
+                if end < earliest:
+                    earliest, chosen = end, option
+            occupy(shop, clocks, sublot, chosen, earliest)
+            clocks.chosen[step] = chosen
+            step += 1
+    return objective(shop, clocks.ready)
+
+
+def earliest_finish_dispatch(shop: Shop, sizes: Floats, order: Indices) -> Dispatch:
+    """The steps that `earliest_finish` takes."""
+    clocks = new_clocks(shop)
+    earliest_finish(shop, sizes, order, clocks)
+    in_use = order[sizes[order] > 0]
+    sublots = np.repeat(in_use, np.diff(shop.first_operation)[shop.job_of[in_use]])
+    return Dispatch(sizes.copy(), sublots, clocks.chosen[: len(sublots)])
