@@ -1,0 +1,1 @@
+"""Instances, schedules and tables, to and from files."""

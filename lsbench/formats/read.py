@@ -1,0 +1,49 @@
+"""Read instances from a file of any format that we know, told apart by content."""
+
+from pathlib import Path
+
+from lsbench.errors import InputError, unknown
+from lsbench.formats.instance_json import from_text
+from lsbench.formats.json_text import is_json
+from lsbench.formats.text import AnyPath, errors_in, read_text
+from lsbench.shop.instance import Instance
+
+
+def read_instances(
+    path: AnyPath, format: str | None = None, encoding: str | None = None
+) -> list[Instance]:
+    """Every instance in a file. `format` is needed only where the content is ambiguous."""
+    text = read_text(path, encoding)
+    name = Path(path).stem.encode("utf-8", "replace").decode()
+    with errors_in(path):
+        if format == "json" or (format is None and is_json(text)):
+            return [from_text(text, name)]
+        from lsbench.formats.classic.detect import read_classic
+
+        return read_classic(text, name, format)
+
+
+def read_instance(
+    path: AnyPath,
+    format: str | None = None,
+    instance: str | int | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """One instance. If the file holds several, `instance` gives a name, or a number from 1."""
+    found = read_instances(path, format, encoding)
+    with errors_in(path):
+        return choose(found, instance)
+
+
+def choose(found: list[Instance], wanted: str | int | None) -> Instance:
+    if wanted is None and len(found) > 1:
+        raise InputError(
+            f"holds {len(found)} instances, from {found[0].name!r} to {found[-1].name!r}. "
+            "Choose one with --instance NAME, or by its number from 1"
+        )
+    by_number = {str(number): each for number, each in enumerate(found, 1)}
+    choices = by_number | {each.name.lower(): each for each in found}
+    key = "1" if wanted is None else str(wanted).lower()
+    if key not in choices:
+        raise unknown("instance", wanted, [each.name for each in found])
+    return choices[key]

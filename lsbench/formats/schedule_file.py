@@ -1,0 +1,26 @@
+"""Schedules in files, as JSON or CSV."""
+
+from pathlib import Path
+
+from lsbench.formats.json_text import is_json, json_text, parse_json
+from lsbench.formats.schedule_csv import from_csv, to_csv
+from lsbench.formats.schedule_json import from_data, to_data
+from lsbench.formats.text import AnyPath, errors_in, read_text, write_text
+from lsbench.shop.schedule import Schedule
+
+
+def read_schedule(path: AnyPath, encoding: str | None = None) -> Schedule:
+    """Read JSON or CSV, told apart by content. The schedule is not checked."""
+    text = read_text(path, encoding)
+    with errors_in(path):
+        return from_data(parse_json(text)) if is_json(text) else from_csv(text)
+
+
+def write_schedule(schedule: Schedule, path: AnyPath) -> None:
+    """Write CSV if the name ends in .csv, and otherwise JSON."""
+    if Path(path).suffix.lower() != ".csv":
+        write_text(path, json_text(to_data(schedule)))
+        return
+    table = to_csv(schedule)
+    # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
+    write_text(path, table if table.isascii() else f"\ufeff{table}")

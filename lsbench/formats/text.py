@@ -1,0 +1,135 @@
+"""The one place where files become text, and text becomes files."""
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lsbench.errors import InputError, unexpected
+from lsbench.formats.limits import MOST_BYTES, check_limit
+
+AnyPath = str | os.PathLike[str]
+
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+_WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_MARK = "\ufeff"
+_PADDING = "\x1a\0"  # DOS ends a file with Ctrl-Z
+_SAMPLE = 4096
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
+    b"\x1f\x8b": "a gzip archive",
+    b"%PDF": "a PDF file",
+    b"{\\rtf": "rich text",
+}
+
+
+@contextmanager
+def errors_in(place: AnyPath) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(place)}: {error}") from None
+
+
+def read_text(path: AnyPath, encoding: str | None = None, most_bytes: int = MOST_BYTES) -> str:
+    """A file's text, with "\\n" for every line end.
+
+    Unicode is recognised with or without a byte-order mark. Anything else is taken for the Western
+    Windows code page, unless `encoding` names another.
+    """
+    with errors_in(path):
+        text = _decode(_read_bytes(path, most_bytes), encoding).lstrip(_MARK).rstrip(_PADDING)
+        if "\0" in text:
+            raise InputError("got binary data, expected a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(path: AnyPath, most_bytes: int) -> bytearray:
+    data = bytearray()
+    try:
+        with open(path, "rb") as file:
+            check_limit("bytes", os.fstat(file.fileno()).st_size, most_bytes)
+            while chunk := file.read(1 << 20):  # a pipe has no size to ask for
+                data += chunk
+                check_limit("bytes", len(data), most_bytes)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror or error}") from None
+    return data
+
+
+def _decode(data: bytearray, encoding: str | None) -> str:
+    for start, kind in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise InputError(f"got {kind}, expected plain text. Unpack it, or save it as text")
+    known = _marked_encoding(data) or encoding or _wide_encoding(data)
+    try:
+        return data.decode(known or "utf-8")
+    except UnicodeDecodeError as error:
+        if known:
+            raise InputError(f"byte {error.start + 1} is not {known}: {error.reason}") from None
+    except (LookupError, ValueError):
+        raise unexpected("encoding", encoding, "a name such as utf-8 or cp1250") from None
+    # Windows reads the five bytes that its code page leaves undefined as Latin-1 does.
+    page = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+    return codecs.charmap_decode(data, "strict", page)[0]  # type: ignore[arg-type]
+
+
+def _marked_encoding(data: bytearray) -> str | None:
+    marked = (name for name in (*_WIDE_ENCODINGS, "utf-8") if data.startswith(_MARK.encode(name)))
+    return next(marked, None)
+
+
+def _wide_encoding(data: bytearray) -> str | None:
+    """Digits and punctuation fill all our formats, so the right encoding shows much ASCII."""
+    sample = data[:_SAMPLE]
+    if b"\0" not in sample.rstrip(b"\0"):
+        return None
+    for name in _WIDE_ENCODINGS:
+        text = sample.decode(name, "replace")
+        if sum("\t" <= character <= "~" for character in text) > len(text) / 4:
+            return name
+    return None
+
+
+def check_writable(path: AnyPath) -> None:
+    """Refuse an output path now, rather than after the work that would fill it."""
+    target = Path(path)
+    if os.path.isdir(target):
+        raise InputError(f"{target}: got a folder, expected the name of a file to write")
+    nearest = next(p for p in (target, *target.absolute().parents) if os.path.exists(p))
+    if nearest != target and not nearest.is_dir():
+        raise InputError(f"{target}: cannot write it, as {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{target}: cannot write it, as {nearest} is read-only")
+
+
+def write_text(path: AnyPath, text: str) -> None:
+    """Write UTF-8, making the folder if need be. A failure leaves any older file as it was."""
+    check_writable(path)
+    data = text.encode("utf-8", "backslashreplace")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a pipe or a device, which must not be replaced
+        else:
+            _replace(Path(path).resolve(), data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".lsbench-{os.urandom(8).hex()}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

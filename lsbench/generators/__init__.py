@@ -1,0 +1,1 @@
+"""Instances from a name and a seed."""
