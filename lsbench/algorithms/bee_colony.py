@@ -1,8 +1,8 @@
 """Artificial bee colony for lot streaming flexible flow lines: Naderi and Yazdani, section 3.
 
-The food sources are built by insertion from random orders. Then each iteration runs four mechanisms:
-employed bees cross food sources; onlookers move the jobs of good ones; scouts replace exhausted ones
-by variants of the best; and a short annealing intensifies the new ones, and two others.
+The food sources are built by insertion from random orders. Then, in each iteration: employed bees
+cross food sources; onlookers move the jobs of good ones; scouts replace exhausted ones by variants
+of the best; and a short annealing intensifies those, and two others.
 """
 
 import math
@@ -71,7 +71,7 @@ def _forage(desk: Desk, line: Line, colony: Colony) -> None:
             _call_next_bee(desk, colony)
         if state.phase == INITIALISE:
             shuffle(desk.stream, desk.order)
-            build(desk, np.int64(1))
+            build(desk, 1)
             continue
         if state.phase == EMPLOYED:
             _employed_move(desk, colony)
@@ -82,7 +82,7 @@ def _forage(desk: Desk, line: Line, colony: Colony) -> None:
             move_jobs(desk.stream, desk.order, state.scout_moves)
         else:
             copy(colony.theta.orders[0], desk.order)
-            move_jobs(desk.stream, desk.order, np.int64(1))
+            move_jobs(desk.stream, desk.order, 1)
         evaluate(desk)
 
 
@@ -93,7 +93,7 @@ def _judge(desk: Desk, colony: Colony) -> bool:
     if state.phase == INTENSIFY:
         chance = acceptance_probability(colony.theta.values[0], value, state.acceptance)
         if value < colony.theta.values[0] or uniform(desk.stream) < chance:
-            keep(desk, colony.theta, np.int64(0))
+            keep(desk, colony.theta, 0)
     if value < colony.sources.values[state.source]:
         keep(desk, colony.sources, state.source)
         colony.improved_in[state.source] = state.iteration

@@ -75,7 +75,7 @@ def mix(
     crossover: float,
     trial: Floats,
 ) -> None:
-    """Binomial crossover of `trial` with the mutant x1 + scale (x2 - x3). One key always changes."""
+    """Cross `trial` with the mutant x1 + scale (x2 - x3), key by key. One key always changes."""
     base, plus, minus = keys[donors[0]], keys[donors[1]], keys[donors[2]]
     forced = below(stream, len(trial))
     for job in range(len(trial)):

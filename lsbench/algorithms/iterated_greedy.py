@@ -34,12 +34,12 @@ class Greedy(NamedTuple):
 
 @kernel
 def _iterate(desk: Desk, line: Line, greedy: Greedy) -> None:
-    current, only = greedy.current, np.int64(0)
+    current = greedy.current
     while run_errands(desk, line):
-        worsening = desk.state.value - current.values[only]
+        worsening = desk.state.value - current.values[0]
         if worsening <= greedy.temperature * exponential(desk.stream):
-            keep(desk, current, only)
-        take(desk, current, only)
+            keep(desk, current, 0)
+        take(desk, current, 0)
         remove_jobs(desk.stream, desk.order, greedy.removed)
         build(desk, len(desk.order) - greedy.removed)
         shuffle(desk.stream, desk.turns)

@@ -117,7 +117,7 @@ def _decode_any(lots: Lots, floor: Floor, order: Indices) -> float:
         for place in range(count):
             job = floor.queue[stage, place]
             if lots.operation_at[stage, job] >= 0:
-                _serve(lots, floor, job, np.uint32(lots.operation_at[stage, job]))
+                _serve(lots, floor, job, lots.operation_at[stage, job])
             enqueue(floor.queue[stage + 1], place, job, floor.completion)
     if shop.sums_completions:
         return float(floor.completion.sum())

@@ -68,7 +68,7 @@ def run_lot(
 ) -> float:
     """Run a job's sublots on a `machine`: when it is free, and the setup row of its last task.
 
-    The result is the end of the last. `arrival` and `departure` are by sublot, and may be one array.
+    The result is when the last ends. `arrival` and `departure` are by sublot, and may be the same.
     """
     shop = lots.shop
     end, row = machine

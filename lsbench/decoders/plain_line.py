@@ -15,7 +15,6 @@ from lsbench.decoders.kernel import (
     Indices,
     Ints,
     Record,
-    indices,
     inlined,
     record,
     subroutine,
@@ -27,7 +26,7 @@ _NEVER = np.iinfo(np.int64).max
 class PlainLine(NamedTuple):
     """Times count in `state.tick`s, and are multiples of `state.places` + 1."""
 
-    machines: Indices  # by stage
+    machines: Ints  # by stage
     times: Ints  # by stage, job and sublot; sublots that a job lacks take no time
     # What the last decode left, for its `state.decoded` jobs.
     arrival: Ints  # by stage, job and sublot; a last row has the completions
@@ -37,7 +36,7 @@ class PlainLine(NamedTuple):
 
 
 def rounded(values: Floats, times: Floats) -> Floats:
-    """`values` on a grid on which any sum of a line's `times` is exact. Integers stay as they are."""
+    """`values` on a grid of about 51 bits, on which any sum of a line's `times` is exact."""
     # One bit coarser than `plain_line` needs, as rounding may carry the sum past a power of two.
     unit = 2 * _finest_unit(times)
     return np.rint(values / unit) * unit
@@ -59,7 +58,7 @@ def plain_line(times: Floats, machines: Ints) -> PlainLine:
     for stage, count in enumerate(machines):
         free[stage, :, count:] = _NEVER
     return PlainLine(
-        machines=indices(machines),
+        machines=machines,
         times=np.rint(times / unit).astype(np.int64, order="C") << place_bits,
         arrival=np.zeros((stages + 1, jobs, sublots), dtype=np.int64),
         queue=np.zeros((stages + 1, jobs), dtype=np.uint32),
@@ -79,9 +78,19 @@ def decode_plain(line: PlainLine, order: Indices, sums_completions: bool) -> flo
         line.queue[0, place] = order[place]
     line.state.decoded = count
 
+    # The sizes that the paper uses get copies of `_serve` with inner loops of a fixed length.
+    sublots = line.times.shape[2]
     for stage in range(stages):
-        _run_stage(line, stage, settled, count)
-        settled = max(settled - np.int64(line.machines[stage]) + 1, 0)
+        machines = line.machines[stage]
+        if sublots == 4 and machines <= 2:
+            _serve(line, stage, settled, count, 4, 2)
+        elif sublots == 4 and machines <= 4:
+            _serve(line, stage, settled, count, 4, 4)
+        elif sublots == 1 and machines <= 4:
+            _serve(line, stage, settled, count, 1, 4)
+        else:
+            _serve(line, stage, settled, count, sublots, max(machines, 2))
+        settled = max(settled - machines + 1, 0)
 
     total = 0.0
     for place in range(0 if sums_completions else count - 1, count):
@@ -90,41 +99,31 @@ def decode_plain(line: PlainLine, order: Indices, sums_completions: bool) -> flo
 
 
 @inlined
-def _run_stage(line: PlainLine, stage: int, settled: int, count: int) -> None:
-    """Each usual size gets a copy of `_serve` with its inner loops unrolled."""
-    machines, sublots = np.int64(line.machines[stage]), line.times.shape[2]
-    one, two, four = np.int64(1), np.int64(2), np.int64(4)
-    if sublots == 4 and machines <= 2:
-        _serve(line, stage, settled, count, four, two)
-    elif sublots == 4 and machines <= 4:
-        _serve(line, stage, settled, count, four, four)
-    elif sublots == 1 and machines <= 4:
-        _serve(line, stage, settled, count, one, four)
-    else:
-        _serve(line, stage, settled, count, sublots, machines)
-
-
-@inlined
 def _serve(line: PlainLine, stage: int, settled: int, count: int, sublots: int, width: int) -> None:
-    """Serve the queue from place `settled`, and form the next stage's as the jobs end."""
+    """Serve the queue from place `settled`, and form the next stage's as the jobs end.
+
+    `width` is the number of machines, or more: the rest are never free.
+    """
     times, arrival, departure = line.times[stage], line.arrival[stage], line.arrival[stage + 1]
     queue, next_queue, free = line.queue[stage], line.queue[stage + 1], line.free[stage]
-    machines, places = np.int64(line.machines[stage]), line.state.places
+    machines, places = line.machines[stage], line.state.places
+    first = free[settled, 0]
     for place in range(np.uint64(settled), np.uint64(count)):
-        job = queue[place]
-        before, after = free[place], free[place + np.uint64(1)]
-        end = before[0] & ~places
+        job, end = queue[place], first & ~places
         for sublot in range(sublots):
-            end = max(end, arrival[job, sublot]) + times[job, sublot]
-            departure[job, sublot] = end
+            departure[job, sublot] = end = max(end, arrival[job, sublot]) + times[job, sublot]
         end |= np.int64(place)
-        for machine in range(1, width):
+
+        before, after = free[place], free[place + np.uint64(1)]
+        first, end = min(end, before[1]), max(end, before[1])
+        after[0] = first
+        for machine in range(2, width):
             other = before[machine]
             after[machine - 1], end = min(end, other), max(end, other)
         after[width - 1] = end
-        if np.int64(place) + 1 >= machines:
-            next_queue[np.uint64(np.int64(place) + 1 - machines)] = queue[
-                np.uint64(after[0] & places)
-            ]
+
+        rank = np.int64(place) + 1 - machines
+        if rank >= 0:
+            next_queue[rank] = queue[np.uint64(first & places)]
     for machine in range(max(machines - count, 0), machines):
         next_queue[count - machines + machine] = queue[free[count, machine] & places]

@@ -90,7 +90,7 @@ def _propose_founder(desk: Desk, eda: Eda) -> None:
     if eda.state.second_neh:
         eda.state.second_neh = False
         copy(eda.setups_first, desk.order)
-        build(desk, np.int64(1))
+        build(desk, 1)
     else:
         shuffle(desk.stream, desk.order)
         evaluate(desk)
@@ -102,7 +102,7 @@ def _admit_founder(desk: Desk, eda: Eda) -> None:
     if state.twins < MOST_TWINS and holds(eda.members, desk.order, desk.state.value):
         state.twins += 1
         return
-    keep(desk, eda.members, np.int64(eda.ranking[state.turn]))
+    keep(desk, eda.members, eda.ranking[state.turn])
     state.turn, state.twins = state.turn + 1, 0
     if state.turn < len(eda.ranking):
         return

@@ -1,7 +1,7 @@
 """The one order that a search has in hand, and the errands that run on it.
 
-Building or improving an order can take millions of evaluations, so a search only asks for work: with
-`evaluate`, `build` or `descend`. `run_errands` does it, and can pause after any evaluation:
+Building or improving an order can take millions of evaluations, so a search only asks for work,
+with `evaluate`, `build` or `descend`. `run_errands` does it, and can pause after any evaluation:
 
     while run_errands(desk, line):
         ...  # judge `desk.order` by `desk.state.value`, and ask for the next errand
@@ -20,9 +20,9 @@ from lsbench.decoders.kernel import (
     copy,
     indices,
     inlined,
+    kernel,
     record,
     relocate,
-    subroutine,
 )
 from lsbench.decoders.stream import Stream, new_stream
 from lsbench.decoders.taillard import insertion_makespans
@@ -80,7 +80,7 @@ def descend(desk: Desk) -> None:
     desk.state.turn = 0
 
 
-@inlined
+@kernel  # so that it is compiled once for all searches
 def run_errands(desk: Desk, line: Line) -> bool:
     """Do what was asked for. The result is whether that is done, with evaluations to spare."""
     state = desk.state
@@ -92,24 +92,40 @@ def run_errands(desk: Desk, line: Line) -> bool:
                 state.best_value = state.value
                 copy(desk.order, desk.best)
         elif state.placed < len(desk.order) or state.patience > 0:
-            _insert(desk, line)
+            order = desk.order[: _pick_up(desk)]
+            stop = min(len(order), state.tried + state.until - state.evaluations)
+            if line.is_permutation:
+                insertion_makespans(line.plain, line.spans, order, desk.values)
+            else:
+                at = last = len(order) - 1
+                for place in range(state.tried, stop):
+                    relocate(order, at, place)
+                    desk.values[place], at = decode(line, order), place
+                relocate(order, at, last)
+            state.evaluations += stop - state.tried
+            state.tried = stop
+            _put_down(desk, order)
         else:
             return True
     return False
 
 
-@subroutine
-def _insert(desk: Desk, line: Line) -> None:
-    """Go on with the next job of a build or of a descent. It waits at the end of the order."""
+@inlined
+def _pick_up(desk: Desk) -> int:
+    """Set the job in hand behind those already placed, and return how many they are together."""
     state, jobs = desk.state, len(desk.order)
-    building = state.placed < jobs
-    order = desk.order[: min(state.placed + 1, jobs)]
-    last = len(order) - 1
-    if state.tried == 0 and not building:
-        state.origin = place_of(order, desk.turns[state.turn])
-        relocate(order, state.origin, last)
+    if state.placed < jobs:
+        return int(state.placed + 1)
+    if state.tried == 0:
+        state.origin = place_of(desk.order, desk.turns[state.turn])
+        relocate(desk.order, state.origin, jobs - 1)
+    return jobs
 
-    _try_places(desk, line, order)
+
+@inlined
+def _put_down(desk: Desk, order: Indices) -> None:
+    """Note the best place for the job in hand, and move it there once it has tried them all."""
+    state, jobs, last = desk.state, len(desk.order), len(order) - 1
     place = least(desk.values[: state.tried])
     value = desk.values[place]
     if len(order) == jobs and value < state.best_value:
@@ -118,9 +134,7 @@ def _insert(desk: Desk, line: Line) -> None:
         relocate(desk.best, last, place)
     if state.tried < len(order):
         return
-
-    state.tried = 0
-    if building:
+    if state.placed < jobs:
         state.placed += 1
     else:
         state.turn = (state.turn + 1) % jobs
@@ -128,24 +142,7 @@ def _insert(desk: Desk, line: Line) -> None:
         if value >= state.value:
             place, value = state.origin, state.value
     relocate(order, last, place)
-    state.value = value
-
-
-@inlined
-def _try_places(desk: Desk, line: Line, order: Indices) -> None:
-    """Value the last job of `order` in as many more places as the slice allows."""
-    state, last = desk.state, len(order) - 1
-    first, stop = state.tried, min(len(order), state.tried + state.until - state.evaluations)
-    if line.is_permutation:
-        insertion_makespans(line.plain, line.spans, order, desk.values)
-    else:
-        at = last
-        for place in range(first, stop):
-            relocate(order, at, place)
-            desk.values[place], at = decode(line, order), place
-        relocate(order, at, last)
-    state.evaluations += stop - first
-    state.tried = stop
+    state.value, state.tried = value, 0
 
 
 @inlined

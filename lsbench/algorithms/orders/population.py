@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Meta
 
 from lsbench.algorithms.orders.desk import Desk
-from lsbench.decoders.kernel import Floats, Indices, copy, inlined, subroutine
+from lsbench.decoders.kernel import Floats, Indices, copy, fill, inlined, subroutine
 
 Size = Annotated[int, Meta(ge=4, le=10_000)]
 
@@ -37,11 +37,12 @@ def keep(desk: Desk, population: Population, member: int) -> None:
 
 @subroutine
 def rank(values: Floats, ranking: Indices) -> None:
-    """A stable argsort. Counting has no branch to mispredict, so it beats sorting at these sizes."""
+    """A stable argsort. Counting has no branch to mispredict, which suits these sizes."""
+    fill(ranking, len(values))
     for member in range(len(values)):
-        value, earlier, later, ahead = values[member], values[:member], values[member:], 0
-        for other in range(len(earlier)):
-            ahead += earlier[other] <= value
-        for other in range(len(later)):
-            ahead += later[other] < value
+        value, ahead = values[member], 0
+        for other in range(len(values)):
+            ahead += values[other] < value
+        while ranking[ahead] != len(values):  # an equal came first
+            ahead += 1
         ranking[ahead] = member
