@@ -10,8 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lsbench.cli.terminal import COMPILING, printable, say
+from lsbench.cli.reading import (
+    Encoding,
+    Format,
+    InstanceFile,
+    LotSize,
+    MaxSublots,
+    Which,
+    load_instance,
+)
+from lsbench.cli.terminal import printable, say
 from lsbench.errors import InputError, unexpected
+from lsbench.parallel import COMPILING
 
 if TYPE_CHECKING:
     from lsbench.parallel.request import Result
@@ -19,9 +29,13 @@ if TYPE_CHECKING:
 
 DEFAULT_SECONDS = 10.0
 
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule: JSON or CSV.")]
+Gantt = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: SVG, PDF or PNG.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The instance.")],
+    file: InstanceFile,
     algorithm: Annotated[str, typer.Option(metavar="NAME", help="See `lsbench list`.")] = "auto",
     seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Wall time for the search.  [default: 10]")
@@ -45,46 +59,41 @@ def command(
             "--set", metavar="KEY=VALUE", help="A parameter of the algorithm. Repeatable."
         ),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the schedule, as JSON or CSV.")
-    ] = None,
-    gantt: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the schedule, as SVG, PDF or PNG.")
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    out: Out = None,
+    gantt: Gantt = None,
+    as_json: AsJson = False,
+    format: Format = None,
+    which: Which = None,
+    max_sublots: MaxSublots = None,
+    lot_size: LotSize = None,
+    encoding: Encoding = None,
 ) -> None:
     """Solve one instance. Ctrl-C ends the search early, with the best so far."""
     from lsbench.algorithms.budget import Budget
     from lsbench.algorithms.catalogue import load
     from lsbench.algorithms.parameters import resolve
-    from lsbench.decoders.compiling import on_compile
-    from lsbench.formats.read import read_instance
     from lsbench.parallel.cores import usable_cores
     from lsbench.parallel.solve import solve
-    from lsbench.shop.check import InfeasibleSchedule
 
     if seconds is not None and evaluations is not None:
         raise InputError("got both --seconds and --evaluations, expected one of them")
     budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
     chosen = load(algorithm)
     parameters = resolve(chosen, _pairs(settings or []))
-    instance = read_instance(file)
-    try:
-        with on_compile(lambda: say(COMPILING)), _stop_on_interrupt() as stop:
-            result = solve(
-                instance,
-                chosen,
-                parameters,
-                budget,
-                seed,
-                islands=islands,
-                workers=usable_cores() if workers is None else workers,
-                stop=stop,
-                backend=backend,  # type: ignore[arg-type]
-            )
-    except InfeasibleSchedule as error:
-        say(f"lsbench: {algorithm} failed: {error}")
-        raise typer.Exit(1) from None
+    check_outputs(out, gantt)
+    instance = load_instance(file, format, which, max_sublots, lot_size, encoding)
+    with running(algorithm), _stop_on_interrupt() as stop:
+        result = solve(
+            instance,
+            chosen,
+            parameters,
+            budget,
+            seed,
+            islands=islands,
+            workers=usable_cores() if workers is None else workers,
+            stop=stop,
+            backend=backend,  # type: ignore[arg-type]
+        )
     show(summary(instance, algorithm, seed, result), as_json)
     write_outputs(instance, result, out, gantt)
 
@@ -94,6 +103,29 @@ def _pairs(settings: list[str]) -> dict[str, str]:
         if "=" not in setting:
             raise unexpected("--set", setting, "KEY=VALUE, such as parameter_set=2")
     return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}
+
+
+def check_outputs(out: Path | None, gantt: Path | None) -> None:
+    from lsbench.formats.text import check_writable
+
+    for path in filter(None, (out, gantt)):
+        check_writable(path)
+    if gantt and gantt.suffix.lower() not in (".svg", ".pdf", ".png"):
+        raise unexpected("--gantt", str(gantt), "a name that ends in .svg, .pdf or .png")
+
+
+@contextmanager
+def running(algorithm: str) -> Iterator[None]:
+    """Say when the block compiles, and exit with 1 if its schedule fails the check."""
+    from lsbench.decoders.compiling import on_compile
+    from lsbench.shop.check import InfeasibleSchedule
+
+    try:
+        with on_compile(lambda: say(COMPILING)):
+            yield
+    except InfeasibleSchedule as error:
+        say(f"lsbench: {algorithm} failed: {error}")
+        raise typer.Exit(1) from None
 
 
 @contextmanager

@@ -5,8 +5,6 @@ import sys
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
-COMPILING = "Compiling, on this first run only. It counts against no budget."
-
 
 def printable(text: str) -> str:
     """A name from a file must not be able to steer the terminal."""

@@ -9,6 +9,7 @@ from lsbench.algorithms.catalogue import require_applicable
 from lsbench.algorithms.interface import Algorithm, Heuristic, Solver
 from lsbench.errors import unexpected, unknown
 from lsbench.parallel.local import run_locally
+from lsbench.parallel.remote import run_on_ray
 from lsbench.parallel.request import Leg, Request, Result
 from lsbench.shop.bounds import lower_bound
 from lsbench.shop.instance import Instance
@@ -47,12 +48,8 @@ def solve(
     require_applicable(algorithm, instance)
     bound = lower_bound(instance)
     request = Request(instance, algorithm, parameters, budget, seed, islands, bound, legs)
-    stop = stop or threading.Event()
-    if backend == "local":
-        return run_locally(request, workers, stop)
-    from lsbench.parallel.remote import run_on_ray  # importing Ray takes over a second
-
-    return run_on_ray(request, workers, stop)
+    run = run_locally if backend == "local" else run_on_ray
+    return run(request, workers, stop or threading.Event())
 
 
 def count_islands(algorithm: Algorithm, islands: int | None, workers: int) -> int:

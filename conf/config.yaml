@@ -1,0 +1,28 @@
+# What every experiment starts from. A file in experiment/ is laid over this, and overrides from
+# the command line over that. Any value may be a mapping {quick: ..., desk: ..., paper: ...}.
+
+name: null  # the name of the experiment's file
+description: null
+scale: desk
+output: results/${name}
+
+files: null  # files, folders and patterns
+instances: null  # entries, and names from instances/
+algorithms: null  # names, entries, and names from algorithm/
+parameters: null  # for each algorithm that has the parameter; a list is a sweep
+islands: null
+budget: null  # {evaluations: N}, {seconds: S}, {cpu_seconds: S}, or a name from budget/
+replicates: 5
+seed: 1
+
+workers: null  # one for each core
+cluster:
+  address: null  # a private Ray on this machine
+patience: 30  # seconds without a sign of life, beyond twice its time limit, before a run has hung
+retry_failed: false
+
+best_known: null  # a CSV file to take RPD against, in place of the best run
+alpha: 0.05
+pooled: null  # varied columns that the report averages over
+
+variables: null  # free for an experiment's own ${variables.references}

@@ -1,0 +1,5 @@
+description: Your own head-to-head, on files=[...] with algorithms=[...]
+
+algorithms: [annealing, genetic]
+budget:
+  seconds: 2

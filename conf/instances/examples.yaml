@@ -1,0 +1,2 @@
+# The worked examples of all five papers.
+example: "*"

@@ -1,0 +1,78 @@
+"""An experiment's progress: a bar on a terminal, and a line now and then in a log."""
+
+import time
+from collections.abc import Sequence
+from datetime import timedelta
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from lsbench.cli.terminal import say
+from lsbench.experiments.dispatch import Finished
+from lsbench.experiments.plan import Run
+from lsbench.experiments.run import Observer
+
+_FIRST_LOG_SECONDS = 5
+_LONGEST_LOG_SECONDS = 300
+
+
+class TerminalProgress(Observer):
+    """The time left follows the runs' expected cost, as they may differ a thousandfold."""
+
+    def __init__(self) -> None:
+        console = Console(stderr=True)
+        self._bar = Progress(
+            BarColumn(),
+            TextColumn("{task.description}"),
+            console=console,
+            auto_refresh=False,
+            redirect_stdout=False,
+            disable=not console.is_terminal,
+        )
+        self._task = self._bar.add_task("starting")
+        self._runs = self._runs_done = 0
+        self._cost = self._cost_done = 0.0
+        self._began: float | None = None
+        self._next_log, self._next_draw = float(_FIRST_LOG_SECONDS), 0.0
+
+    def note(self, text: str) -> None:
+        say(text)
+
+    def starting(self, runs: Sequence[Run]) -> None:
+        self._runs, self._cost = len(runs), sum(run.cell.core_seconds for run in runs)
+        self._bar.update(self._task, total=self._cost)
+        self._bar.start()
+
+    def stored(self, finished: Finished) -> None:
+        self._began = self._began or time.monotonic()
+        for run, record in finished:
+            self._runs_done += 1
+            self._cost_done += run.cell.core_seconds
+            if record.status == "failed":
+                say(f"FAILED: {run} (id {run.key}): {record.error}")
+        elapsed = time.monotonic() - self._began
+        if not self._bar.disable and elapsed >= self._next_draw:
+            self._next_draw = elapsed + 0.2
+            self._draw(elapsed)
+        elif self._bar.disable and elapsed >= self._next_log:
+            self._next_log = elapsed + min(elapsed, _LONGEST_LOG_SECONDS)
+            say(self._status(elapsed))
+
+    def done(self) -> None:
+        elapsed = time.monotonic() - (self._began or time.monotonic())
+        if self._bar.disable:
+            say(self._status(elapsed))
+        else:
+            self._draw(elapsed)
+            self._bar.stop()
+
+    def _draw(self, elapsed: float) -> None:
+        status = self._status(elapsed)
+        self._bar.update(self._task, completed=self._cost_done, description=status, refresh=True)
+
+    def _status(self, elapsed: float) -> str:
+        status = f"{self._runs_done:,}/{self._runs:,} runs in {timedelta(seconds=round(elapsed))}"
+        if not 0 < self._runs_done < self._runs:
+            return status
+        left = elapsed * max(0, self._cost - self._cost_done) / self._cost_done
+        return f"{status}, about {timedelta(seconds=round(left))} left"

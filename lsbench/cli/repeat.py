@@ -1,0 +1,44 @@
+"""`lsbench repeat`: do a stored run again, and say whether it gives the same schedule."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsbench.cli.solve import (
+    AsJson,
+    Gantt,
+    Out,
+    check_outputs,
+    running,
+    show,
+    summary,
+    write_outputs,
+)
+from lsbench.cli.terminal import say
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="An experiment's output.")],
+    run: Annotated[str, typer.Argument(metavar="ID", help="From runs.csv. Its start is enough.")],
+    out: Out = None,
+    gantt: Gantt = None,
+    as_json: AsJson = False,
+) -> None:
+    """Repeat a stored run on this machine, and compare the result with the stored one."""
+    from lsbench.experiments.repeat import find_run
+
+    check_outputs(out, gantt)
+    stored = find_run(folder, run)
+    algorithm = stored.recipe["algorithm"]
+    if stored.code_has_changed:
+        say(f"The code of {algorithm} has changed since this run was stored.")
+    with running(algorithm):
+        result = stored.repeat()
+    values = summary(stored.instance, algorithm, stored.seed, result) | {
+        "stored": stored.schedule.objective if stored.schedule else None,
+        "identical": stored.schedule == result.schedule,
+    }
+    details = {"id": stored.id, "recipe": stored.recipe, "environment": stored.environment}
+    show(values | details if as_json else values, as_json)
+    write_outputs(stored.instance, result, out, gantt)

@@ -1,0 +1,66 @@
+"""`lsbench run`: run or resume an experiment, then report."""
+
+from typing import Annotated
+
+import typer
+
+from lsbench.cli.terminal import printable, say
+
+
+def command(
+    overrides: Annotated[
+        list[str] | None, typer.Argument(metavar="OVERRIDE...", help="Hydra overrides, KEY=VALUE.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the number of runs and their CPU-hours.")
+    ] = False,
+) -> None:
+    """Run or resume an experiment, then report.
+
+    \b
+    experiment=NAME            see `lsbench list`; the default is demo
+    scale=quick|desk|paper     how large a study is
+    output=FOLDER              the default is results/NAME
+    workers=W  seed=K  replicates=R  cluster.address=HOST:PORT
+    budget.evaluations=N, budget.seconds=S or budget.cpu_seconds=FORMULA
+    islands=1,8  parameters.topology=ring,mesh    a comma list is a sweep
+
+    \b
+    lsbench run experiment=compare 'files=[a.fjs,b.json]' \\
+        'algorithms=[annealing,genetic]' replicates=5 budget.seconds=2
+    """
+    if dry_run:
+        _forecast(overrides or [])
+        return
+    from lsbench.cli.progress import TerminalProgress
+    from lsbench.experiments.run import run_experiment
+
+    try:
+        outcome = run_experiment(overrides or [], observer=TerminalProgress())
+    except KeyboardInterrupt:
+        say("Interrupted. The runs that ended are stored, and the same command does the rest.")
+        raise
+    from lsbench.cli.report import show_report
+
+    assert outcome.report is not None
+    show_report(outcome.report)
+    if outcome.failed:
+        say(
+            f"Failed runs: {outcome.failed:,}. The column `error` of {outcome.folder / 'runs.csv'} "
+            f"says why, `lsbench repeat {outcome.folder} ID` runs one here, and "
+            "retry_failed=true runs them all again."
+        )
+        raise typer.Exit(1)
+
+
+def _forecast(overrides: list[str]) -> None:
+    from lsbench.experiments.run import forecast
+
+    work = forecast(overrides)
+    for note in work.notes:
+        say(note)
+    hours = f"{work.core_hours:,.0f}" if work.core_hours >= 100 else f"{work.core_hours:.3g}"
+    amount = f"very roughly {hours}" if work.rough else hours
+    print(printable(f"{work.runs:,} runs, {work.missing:,} to do, {amount} CPU-hours"))
+    if work.rough:
+        say("The time that an evaluation budget takes is guessed from the sizes of the shops.")

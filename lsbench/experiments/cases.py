@@ -1,0 +1,164 @@
+"""From instance entries to cases: instances with a hash, a label and their columns."""
+
+import glob
+import hashlib
+import os
+import zlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lsbench.errors import InputError, shown, unexpected, unknown
+from lsbench.experiments.budgets import sizes_of
+from lsbench.experiments.grids import cell_value, grid
+from lsbench.experiments.schema import Experiment, InstanceEntry, listed
+from lsbench.formats.instance_json import canonical_text, from_text
+from lsbench.formats.read import read_instances
+from lsbench.formats.text import errors_in
+from lsbench.generators.lots import split_into_lots
+from lsbench.resources import INSTANCES
+from lsbench.shop.bounds import lower_bound
+from lsbench.shop.instance import Instance
+
+# What people keep beside their instances. Any other file of a folder has to be readable.
+_OTHER_SUFFIXES = {".md", ".rst", ".csv", ".html", ".pdf", ".png", ".svg", ".xlsx", ".zip", ".py"}
+_OTHER_NAMES = (".", "readme", "license", "licence", "thumbs.db", "desktop.ini", "__macosx")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`label` is unique in its experiment. `origin` tells it from others of the same name."""
+
+    instance: Instance
+    label: str
+    origin: str
+    labels: Mapping[str, Any]
+
+    @cached_property
+    def packed(self) -> bytes:
+        return zlib.compress(canonical_text(self.instance).encode(), level=1)
+
+    @cached_property
+    def hash(self) -> str:
+        return hashlib.sha256(zlib.decompress(self.packed)).hexdigest()[:20]
+
+    @cached_property
+    def bound(self) -> float:
+        return lower_bound(self.instance)
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        return sizes_of(self.instance)
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        sizes = {name: self.sizes[name] for name in ("jobs", "stages", "machines")}
+        return {"size_class": "{n}x{m}".format(**self.sizes), **sizes, **self.labels}
+
+
+def unpack_instance(packed: bytes) -> Instance:
+    return from_text(zlib.decompress(packed).decode())
+
+
+def expand_cases(experiment: Experiment) -> list[Case]:
+    entries = [*experiment.instances, *(InstanceEntry(file=file) for file in experiment.files)]
+    if not entries:
+        raise unexpected("files", [], "at least one, as in 'files=[a.fjs,folder,\"mk*.fjs\"]'")
+    distinct: dict[tuple[str, str, str], Case] = {}
+    for entry in entries:
+        for case in (case for source in _sources(entry) for case in _in_lots(source, entry)):
+            distinct.setdefault((os.path.realpath(case.origin), case.hash, repr(case.labels)), case)
+    return _told_apart(list(distinct.values()))
+
+
+def _sources(entry: InstanceEntry) -> Iterator[Case]:
+    given = [key for key in ("file", "example", "generator") if getattr(entry, key)]
+    if len(given) != 1:
+        raise unexpected("instances, an entry", given, "one of the keys file, example, generator")
+    if entry.generator:
+        yield from _generated(entry.generator, entry)
+        return
+    for key in ("seeds", "count", "overrides", "grid"):
+        if value := getattr(entry, key):
+            raise unexpected(f"instances, {key}", value, "it only in an entry with a generator")
+    find = _files if entry.file else _examples
+    for path in (path for name in listed(entry.file or entry.example or []) for path in find(name)):
+        for instance in read_instances(path, entry.format, entry.encoding):
+            yield Case(instance, instance.name, str(path), entry.labels)
+
+
+def _files(name: str) -> list[Path]:
+    """A file, those in a folder, or those that match a pattern."""
+    path = Path(os.path.expanduser(name))
+    if path.exists() and not path.is_dir():
+        return [path]
+    matches = [path] if path.is_dir() else map(Path, sorted(glob.glob(str(path), recursive=True)))
+    if files := [file for match in matches for file in _instance_files(match, asked=match is path)]:
+        return files
+    raise InputError(
+        f"files: found no instance file for {shown(name)}, expected a file, a folder or a pattern"
+    )
+
+
+def _instance_files(path: Path, asked: bool = False) -> list[Path]:
+    """A folder gives its own files or, if it has none, those of the folders in it."""
+    other = path.name.lower().startswith(_OTHER_NAMES) or path.suffix.lower() in _OTHER_SUFFIXES
+    if other and not asked:
+        return []
+    if not path.is_dir():
+        return [path]
+    inside = sorted(path.iterdir())
+    own = [file for each in inside if each.is_file() for file in _instance_files(each)]
+    folders = (each for each in inside if each.is_dir() and not each.is_symlink())
+    return own or [file for folder in folders for file in _instance_files(folder)]
+
+
+def _examples(pattern: str) -> list[Path]:
+    shipped = sorted(INSTANCES.glob("*.json"))
+    if files := [file for file in shipped if Path(file.stem).match(pattern)]:
+        return files
+    raise unknown("example", pattern, [file.stem for file in shipped], "instances")
+
+
+def _generated(names: str | list[str], entry: InstanceEntry) -> Iterator[Case]:
+    from lsbench.generators.generate import generate
+
+    if entry.seeds is not None and entry.count:
+        raise InputError("instances: an entry has both seeds and count, expected one of them")
+    seeds = range(1, (entry.count or 1) + 1) if entry.seeds is None else listed(entry.seeds)
+    for name in listed(names):
+        for point in grid("instances, grid", entry.grid):
+            levels = {key: cell_value(value) for key, value in point.items()}
+            origin = ", ".join(f"{key}={level}" for key, level in levels.items()) or name
+            for seed in seeds:
+                instance = generate(name, seed, entry.overrides | point)
+                labels = {"generator": name, **levels, **entry.labels}
+                yield Case(instance, instance.name, origin, labels)
+
+
+def _in_lots(case: Case, entry: InstanceEntry) -> Iterator[Case]:
+    if entry.lot_size is None and entry.max_sublots is None:
+        yield case
+        return
+    for point in grid("instances", {"lot_size": entry.lot_size, "max_sublots": entry.max_sublots}):
+        with errors_in(case.origin):
+            instance = split_into_lots(case.instance, point["lot_size"], point["max_sublots"])
+        levels = {key: value for key, value in point.items() if value is not None}
+        labels = {"source": case.label, **levels, **case.labels}
+        yield Case(instance, instance.name, case.origin, labels)
+
+
+def _told_apart(cases: list[Case]) -> list[Case]:
+    """Cases of one name get their origins as well and, if those are alike too, numbers."""
+    names = Counter(case.label for case in cases)
+    seen: Counter[str] = Counter()
+    labelled = []
+    for case in cases:
+        label = case.label if names[case.label] == 1 else f"{case.label} ({case.origin})"
+        seen[label] += 1
+        label = label.encode(errors="replace").decode() + (f" #{seen[label]}" * (seen[label] > 1))
+        labelled.append(case if label == case.label else replace(case, label=label))
+    return labelled

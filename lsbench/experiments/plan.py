@@ -1,0 +1,191 @@
+"""The runs of an experiment. A run is named by its content, so a store knows what is missing."""
+
+import hashlib
+import json
+import random
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from lsbench.algorithms.budget import Budget
+from lsbench.algorithms.interface import Solver
+from lsbench.errors import InputError, unexpected
+from lsbench.experiments.cases import Case, expand_cases
+from lsbench.experiments.code import Code
+from lsbench.experiments.schema import Experiment
+from lsbench.experiments.variants import Variant, expand_variants, varied_factors
+
+MOST_RUNS = 5_000_000
+# The columns that the store fills for each run. A label or a factor must not take their names.
+RUN_COLUMNS = (
+    *("replicate", "seed", "status", "objective", "lower_bound"),
+    *("evaluations", "seconds", "cpu_seconds", "id", "error"),
+)
+# The order of magnitude of one decode, for estimates before anything has been measured.
+_SECONDS_PER_TASK = 2e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """A variant on an instance. `workers` is None where their number cannot change the result."""
+
+    case: Case
+    variant: Variant
+    budget: Budget
+    workers: int | None
+
+    @cached_property
+    def recipe(self) -> dict[str, Any]:
+        """With the instance and the seed, this is all that decides a run's result."""
+        return {
+            "algorithm": self.variant.code.name,
+            "code": self.variant.code.version,
+            "parameters": self.variant.parameters,
+            "islands": self.variant.islands,
+            "workers": self.workers,
+            "budget": {kind: limit for kind, limit in vars(self.budget).items() if limit},
+        }
+
+    @cached_property
+    def key(self) -> str:
+        return _hash(self.case.hash, json.dumps(self.recipe, sort_keys=True))
+
+    @cached_property
+    def core_seconds(self) -> float:
+        """What one run costs: at most this under a time limit, and very roughly this otherwise."""
+        budget, islands = self.budget, self.variant.islands
+        if budget.evaluations:
+            return budget.evaluations * islands * self.case.sizes["tasks"] * _SECONDS_PER_TASK
+        return (budget.time_limit or 0) * (self.workers or islands)
+
+
+class Run(NamedTuple):
+    key: str
+    cell: Cell
+    replicate: int
+    seed: int
+
+    def __str__(self) -> str:
+        cell = self.cell
+        return f"{cell.variant.label} on {cell.case.label}, replicate {self.replicate}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`columns` describes each cell for runs.csv. `notes` say what was left out, and why."""
+
+    runs: Sequence[Run]
+    columns: Mapping[Cell, Mapping[str, Any]]
+    factors: Sequence[str]
+    notes: Sequence[str]
+
+
+def make_plan(experiment: Experiment, pool_size: Callable[[], int]) -> Plan:
+    """`pool_size` is called only if a run depends on it, as that may mean joining a cluster."""
+    variants, cases = expand_variants(experiment), expand_cases(experiment)
+    if (count := len(variants) * len(cases) * experiment.replicates) > MOST_RUNS:
+        raise InputError(f"the experiment has {count:,} runs, expected at most {MOST_RUNS:,}")
+    declined = _declined(cases, variants)
+    cells = [
+        make_cell(case, variant, pool_size)
+        for case in cases
+        for variant in variants
+        if (case, variant.code) not in declined
+    ]
+    notes = _skip_notes(declined)
+    if not cells:
+        raise InputError("\n".join(["nothing can run.", *notes]))
+    runs = [run for cell in cells for run in runs_of(cell, experiment.replicates, experiment.seed)]
+    factors = varied_factors(variants)
+    columns, names = _columns(cells, factors)
+    return Plan(runs, columns, names, notes)
+
+
+def make_cell(case: Case, variant: Variant, pool_size: Callable[[], int]) -> Cell:
+    budget = variant.limit.budget(case.sizes, variant.islands if variant.equal_work else 1)
+    workers = None
+    if isinstance(variant.algorithm, Solver):
+        workers = variant.workers or 1
+    elif budget.seconds:
+        workers = (
+            1 if variant.islands == 1 else min(variant.islands, variant.workers or pool_size())
+        )
+    if workers and workers > 1 and workers > pool_size():
+        raise unexpected(f"{variant.label}, workers", workers, f"at most the {pool_size()} in use")
+    return Cell(case, variant, budget, workers)
+
+
+def runs_of(cell: Cell, replicates: int, seed: int) -> list[Run]:
+    """All variants get the same seeds on an instance, and each instance gets its own."""
+    runs = []
+    for replicate in range(1, replicates + 1):
+        own = int(_hash(seed, cell.case.hash, replicate), 16) % 2**48  # exact in a spreadsheet
+        runs.append(Run(_hash(cell.key, own), cell, replicate, own))
+    return runs
+
+
+def running_order(runs: Sequence[Run], seed: int) -> list[Run]:
+    """Randomised blocks: the instances in random order, and so the runs on each.
+
+    Runs that need several workers at once go first, so that few workers wait for others.
+    """
+    rng, blocks = random.Random(seed), defaultdict(list)
+    for run in runs:
+        blocks[run.cell.case.hash].append(run)
+    shuffled = [rng.sample(block, len(block)) for block in blocks.values()]
+    rng.shuffle(shuffled)
+    return sorted((run for b in shuffled for run in b), key=lambda run: -(run.cell.workers or 1))
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256("\n".join(map(str, parts)).encode()).hexdigest()[:20]
+
+
+def _declined(cases: Sequence[Case], variants: Sequence[Variant]) -> dict[tuple[Case, Code], str]:
+    algorithms = {variant.code: variant.algorithm for variant in variants}
+    return {
+        (case, code): constraint
+        for code, algorithm in algorithms.items()
+        for case in cases
+        if (constraint := algorithm.declines(case.instance))
+    }
+
+
+def _skip_notes(declined: Mapping[tuple[Case, Code], str]) -> list[str]:
+    labels = defaultdict(list)
+    for (case, code), constraint in declined.items():
+        labels[code.name, constraint].append(case.label)
+    notes = []
+    for (name, constraint), cases in labels.items():
+        more = f" and {len(cases) - 3} more" if len(cases) > 3 else ""
+        notes.append(f"{name} skips {', '.join(cases[:3])}{more}: it does not handle {constraint}.")
+    return notes
+
+
+def _columns(
+    cells: Sequence[Cell], factors: Sequence[str]
+) -> tuple[dict[Cell, dict[str, Any]], list[str]]:
+    """The fixed columns of each cell's runs, and the names that the factors have among them."""
+    cases = dict.fromkeys(cell.case for cell in cells)
+    taken = {"instance", "algorithm", *RUN_COLUMNS, *(n for case in cases for n in case.columns)}
+    names = {factor: f"parameter_{factor}" if factor in taken else factor for factor in factors}
+    of_variant = {}
+    for variant in dict.fromkeys(cell.variant for cell in cells):
+        levels = variant.levels
+        varied = {name: levels.get(factor) for factor, name in names.items()}
+        for label in variant.labels:
+            if label in taken or label in varied:
+                raise unexpected(f"{variant.label}, labels", label, "a name that no column has")
+        of_variant[variant] = varied | {"islands": variant.islands} | dict(variant.labels)
+    for label in (name for case in cases for name in case.columns):
+        if label in ("instance", "algorithm", "islands", *RUN_COLUMNS):
+            raise unexpected("instances, labels", label, "a name that no column has")
+    columns = {
+        cell: {"instance": cell.case.label, "algorithm": cell.variant.label}
+        | of_variant[cell.variant]
+        | dict(cell.case.columns)
+        for cell in cells
+    }
+    return columns, list(names.values())

@@ -1,0 +1,111 @@
+"""What is kept of one run, packed by the worker so that the driver has little to do."""
+
+import json
+import platform
+import socket
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from lsbench.parallel.faults import Fault
+from lsbench.parallel.request import Leg, Point, Result
+from lsbench.shop.schedule import Schedule, Task
+
+Status = Literal["ok", "no_schedule", "failed"]
+
+_PACKAGES = ("lsbench", "numba", "llvmlite", "numpy", "scipy", "ray", "highspy", "ortools")
+
+
+class Record(NamedTuple):
+    """The fields are columns of the store. `environment` is JSON, and the blobs are zlib of it."""
+
+    status: Status
+    environment: str
+    objective: float | None = None
+    lower_bound: float | None = None
+    evaluations: int | None = None
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    error: str | None = None
+    traceback: str | None = None
+    trace: bytes | None = None
+    schedule: bytes | None = None
+    legs: bytes | None = None
+
+
+def record_of(result: Result) -> Record:
+    schedule = result.schedule
+    return Record(
+        status="ok" if schedule else "no_schedule",
+        environment=environment(),
+        objective=float(schedule.objective) if schedule else None,
+        lower_bound=float(result.bound),
+        evaluations=int(result.evaluations),
+        seconds=result.seconds,
+        cpu_seconds=result.cpu_seconds,
+        trace=pack([(round(seconds, 6), *rest) for seconds, *rest in result.trace]),
+        schedule=_pack_schedule(schedule) if schedule else None,
+        legs=pack(result.legs) if result.legs else None,
+    )
+
+
+def record_of_fault(fault: Fault) -> Record:
+    return Record("failed", environment(), error=fault.reason, traceback=fault.details or None)
+
+
+def pack(value: Any) -> bytes:
+    text = json.dumps(value, separators=(",", ":"), default=lambda number: number.item())
+    return zlib.compress(text.encode(), level=1)
+
+
+def unpack(blob: bytes) -> Any:
+    return json.loads(zlib.decompress(blob))
+
+
+def _pack_schedule(schedule: Schedule) -> bytes:
+    rows = [
+        (t.job, t.sublot, t.operation, t.machine, t.size, t.setup_start, t.start, t.end)
+        for t in schedule.operations
+    ]
+    return pack([schedule.instance, schedule.objective, rows])
+
+
+def unpack_schedule(blob: bytes | None) -> Schedule | None:
+    if not blob:
+        return None
+    instance, objective, rows = unpack(blob)
+    return Schedule(instance, objective, [Task(*row) for row in rows])
+
+
+def unpack_trace(blob: bytes | None) -> list[Point]:
+    return [Point(*point) for point in unpack(blob)] if blob else []
+
+
+def unpack_legs(blob: bytes | None) -> list[list[Leg]]:
+    return [[Leg(*leg) for leg in route] for route in unpack(blob)] if blob else []
+
+
+@cache
+def environment() -> str:
+    """The machine and the package versions of this process."""
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    system = f"{platform.system()} {platform.release()} {platform.machine()}"
+    return json.dumps(
+        {"host": socket.gethostname(), "cpu": _cpu_model(), "system": system, "versions": versions}
+    )
+
+
+def _cpu_model() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    from llvmlite.binding import get_host_cpu_name
+
+    return str(get_host_cpu_name())

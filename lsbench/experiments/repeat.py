@@ -1,0 +1,76 @@
+"""Do a stored run again, from nothing but the store."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lsbench.algorithms.budget import Budget
+from lsbench.algorithms.parameters import resolve
+from lsbench.errors import InputError, shown
+from lsbench.experiments.code import find_code
+from lsbench.experiments.record import unpack_legs, unpack_schedule
+from lsbench.experiments.store import reading
+from lsbench.parallel.cores import usable_cores
+from lsbench.parallel.request import Leg, Result
+from lsbench.parallel.solve import solve
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+_FIND = """
+SELECT runs.id, instance, recipes.recipe, seed, environments.environment, schedule, legs
+FROM runs JOIN recipes ON recipes.id = runs.recipe
+JOIN environments ON environments.id = runs.environment
+WHERE substr(runs.id, 1, length(:start)) = :start LIMIT 2
+"""
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    id: str
+    instance: Instance
+    recipe: dict[str, Any]
+    seed: int
+    environment: dict[str, Any]
+    schedule: Schedule | None
+    legs: list[list[Leg]]
+
+    @property
+    def code_has_changed(self) -> bool:
+        return bool(find_code(self.recipe["algorithm"]).version != self.recipe["code"])
+
+    def repeat(self) -> Result:
+        """A timed search follows its recorded legs, so it too gives the stored schedule."""
+        recipe = self.recipe
+        algorithm = find_code(recipe["algorithm"]).load()
+        return solve(
+            self.instance,
+            algorithm,
+            resolve(algorithm, recipe["settings"]),
+            Budget(**recipe["budget"]),
+            self.seed,
+            islands=recipe["islands"],
+            workers=recipe["workers"] or usable_cores(),
+            legs=self.legs,
+        )
+
+
+def find_run(folder: Path, start: str) -> StoredRun:
+    """The one run whose id begins with `start`."""
+    with reading(folder) as store:
+        rows = store.connection.execute(_FIND, {"start": start}).fetchall()
+        if len(rows) != 1:
+            raise InputError(
+                f"{folder}: {'several runs have' if rows else 'no run has'} an id that begins with "
+                f"{shown(start)}, expected one from the column `id` of runs.csv"
+            )
+        key, instance, recipe, seed, environment, schedule, legs = rows[0]
+        return StoredRun(
+            key,
+            store.instance(instance),
+            json.loads(recipe),
+            seed,
+            json.loads(environment),
+            unpack_schedule(schedule),
+            unpack_legs(legs),
+        )

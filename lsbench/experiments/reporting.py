@@ -1,0 +1,100 @@
+"""From a store to a report. Nothing here reads an instance file or a config."""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from lsbench.errors import InputError
+from lsbench.experiments.record import unpack, unpack_schedule
+from lsbench.experiments.store import Store, reading
+from lsbench.experiments.tables import planned_runs
+from lsbench.report.context import MOST_SCHEDULES, ReportContext
+from lsbench.report.write import Report, write_report
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+# Curves over more runs than this look no different, and take long to load.
+_MOST_TRACES = 5000
+
+
+def report_folder(
+    folder: Path, out: Path, best_known: pd.DataFrame | None = None, alpha: float | None = None
+) -> Report:
+    """Report on the latest experiment in `folder`. What is not given is as in its config."""
+    with reading(folder) as store:
+        runs = planned_runs(store)
+        if runs.empty or (runs["status"] == "missing").all():
+            raise InputError(f"{folder}: no run has ended yet, so there is nothing to report")
+        context = _context(store, runs, best_known, alpha)
+    return write_report(runs.drop(columns="cpu_seconds"), out, context=context)
+
+
+def _context(
+    store: Store, runs: pd.DataFrame, best_known: pd.DataFrame | None, alpha: float | None
+) -> ReportContext:
+    about = store.description()
+    if best_known is None and about["best_known"]:
+        best_known = pd.read_json(io.StringIO(about["best_known"]), orient="table")
+    solved = runs[runs["status"] == "ok"]
+    return ReportContext(
+        title=about["description"] or about["name"],
+        scale=about["scale"],
+        command=about["command"],
+        factors=[factor for factor in about["factors"] if factor not in about["pooled"]],
+        pooled=[column for column in about["pooled"] if column in runs],
+        best_known=best_known,
+        alpha=about["alpha"] if alpha is None else alpha,
+        traces=_traces(store, solved),
+        clock=about["clock"],
+        schedules=_best_schedules(store, solved),
+        notes=[*about["notes"], *_machines(store)],
+    )
+
+
+def _traces(store: Store, runs: pd.DataFrame) -> pd.DataFrame:
+    """Whole instances, spread over the experiment, and their first replicates if need be."""
+    if len(runs) > _MOST_TRACES:
+        step = -(-len(runs) // _MOST_TRACES)
+        runs = runs[runs["instance"].isin(runs["instance"].unique()[::step])]
+        runs = runs.nsmallest(_MOST_TRACES, "replicate")
+    points = [
+        (row, *point)
+        for row, key in runs["id"].items()
+        for point in unpack(_look_up(store, "trace", key)[0])
+    ]
+    return pd.DataFrame(points, columns=["run", "seconds", "evaluations", "objective"])
+
+
+def _best_schedules(store: Store, runs: pd.DataFrame) -> list[tuple[Instance, Schedule]]:
+    best = runs.loc[runs.groupby("instance", sort=False)["objective"].idxmin(), "id"]
+    pairs = []
+    for key in best.iloc[:: max(1, len(best) // MOST_SCHEDULES)].head(MOST_SCHEDULES):
+        blob, instance = _look_up(store, "schedule, instance", key)
+        if schedule := unpack_schedule(blob):
+            pairs.append((store.instance(instance), schedule))
+    return pairs
+
+
+def _look_up(store: Store, columns: str, key: str) -> Any:
+    query = f"SELECT {columns} FROM runs JOIN recipes ON recipes.id = runs.recipe WHERE runs.id = ?"
+    return store.connection.execute(query, [key]).fetchone()
+
+
+def _machines(store: Store) -> list[str]:
+    """A resumed experiment may have moved to another processor, or to other libraries."""
+    query = """
+        SELECT environment FROM environments WHERE id IN
+        (SELECT runs.environment FROM plan JOIN runs ON runs.id = run WHERE status != 'failed')
+    """
+    found = [json.loads(text) for (text,) in store.connection.execute(query)]
+    kinds = {
+        f"{e['cpu']} ({', '.join(f'{name} {v}' for name, v in e['versions'].items())})"
+        for e in found
+    }
+    if len(kinds) > 1:
+        listed = "; ".join(sorted(kinds))
+        return [f"The runs were made on unlike machines, so times may not compare: {listed}."]
+    return [f"The runs were made on {kind}." for kind in kinds]

@@ -1,0 +1,166 @@
+"""Run or resume an experiment: plan it, do what its store lacks, and report."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lsbench.errors import unknown
+from lsbench.experiments.compose import compose
+from lsbench.experiments.dispatch import Dispatcher, Finished
+from lsbench.experiments.plan import Plan, Run, make_plan, running_order
+from lsbench.experiments.schema import Experiment
+from lsbench.experiments.store import Store, stored_statuses, writing
+from lsbench.parallel.cluster import Cluster
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from lsbench.report.write import Report
+
+
+class Observer:
+    """Hears how an experiment goes. This one keeps quiet."""
+
+    def note(self, text: str) -> None:
+        pass
+
+    def starting(self, runs: Sequence[Run]) -> None:
+        pass
+
+    def stored(self, finished: Finished) -> None:
+        """Called a few times a second, often with nothing."""
+
+    def done(self) -> None:
+        pass
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`runs` is the table of runs.csv. `performed` counts those that this call did."""
+
+    folder: Path
+    runs: "pd.DataFrame"
+    performed: int
+    report: "Report | None"
+
+    @property
+    def failed(self) -> int:
+        return int((self.runs["status"] == "failed").sum())
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Under an evaluation budget `core_hours` is only an order of magnitude, and `rough`."""
+
+    runs: int
+    missing: int
+    core_hours: float
+    rough: bool
+    notes: Sequence[str]
+
+
+def run_experiment(
+    overrides: Sequence[str] = (),
+    *,
+    folders: Sequence[Path] = (),
+    observer: Observer | None = None,
+    report: bool = True,
+) -> Outcome:
+    """What `lsbench run OVERRIDE...` does. `folders` hold more configs, laid out like conf/."""
+    experiment, observer = compose(overrides, folders), observer or Observer()
+    folder = Path(experiment.output).expanduser()
+    with Cluster(experiment.workers, experiment.cluster.address) as cluster:
+        plan = make_plan(experiment, lambda: cluster.size)
+        description = _describe(experiment, plan, shlex.join(["lsbench", "run", *overrides]))
+        with writing(folder) as store:
+            store.set_plan(plan, description)
+            performed = _complete(experiment, plan, store, cluster, observer)
+            cluster.close()
+            return _conclude(folder, store, performed, report)
+
+
+def forecast(overrides: Sequence[str] = (), *, folders: Sequence[Path] = ()) -> Forecast:
+    """What `run_experiment` would do. It writes nothing."""
+    experiment = compose(overrides, folders)
+    with Cluster(experiment.workers, experiment.cluster.address) as cluster:
+        plan = make_plan(experiment, lambda: cluster.size)
+    missing = _missing(experiment, plan, stored_statuses(Path(experiment.output).expanduser()))
+    hours = sum(run.cell.core_seconds for run in missing) / 3600
+    rough = any(run.cell.budget.evaluations for run in missing)
+    return Forecast(len(plan.runs), len(missing), hours, rough, plan.notes)
+
+
+def _missing(experiment: Experiment, plan: Plan, statuses: Mapping[str, str]) -> list[Run]:
+    """Two rows of a plan can be one run, as when an algorithm has two labels."""
+    wanted = (None, "failed") if experiment.retry_failed else (None,)
+    return list({run.key: run for run in plan.runs if statuses.get(run.key) in wanted}.values())
+
+
+def _complete(
+    experiment: Experiment, plan: Plan, store: Store, cluster: Cluster, observer: Observer
+) -> int:
+    statuses = store.statuses()
+    missing = _missing(experiment, plan, statuses)
+    for note in plan.notes:
+        observer.note(note)
+    if others := len(statuses.keys() - {run.key for run in plan.runs}):
+        observer.note(f"Stored runs of other settings or code, kept but left out: {others:,}.")
+    size = f"{experiment.name} at scale {experiment.scale} has {len(plan.runs):,} runs"
+    if not missing:
+        observer.note(f"{size}, all stored: nothing to do.")
+        return 0
+    if cluster.size < (experiment.workers or 0):
+        observer.note(
+            f"workers={experiment.workers} is more than the cores here: runs get one each."
+        )
+    observer.note(f"{size}, {len(missing):,} to do. Workers: {cluster.size}.")
+    dispatcher = Dispatcher(cluster.pool, experiment.patience, observer.note)
+    observer.starting(missing)
+    try:
+        for finished in dispatcher.perform(running_order(missing, experiment.seed)):
+            store.add(finished)
+            observer.stored(finished)
+    finally:
+        observer.done()
+    return len(missing)
+
+
+def _describe(experiment: Experiment, plan: Plan, command: str) -> dict[str, Any]:
+    """All that a report needs besides the runs, checked now so that it cannot fail after them."""
+    columns = {name for described in plan.columns.values() for name in described}
+    best_known = None
+    if experiment.best_known:
+        from lsbench.formats.runs_table import read_best_known
+
+        best_known = read_best_known(Path(experiment.best_known)).to_json(orient="table")
+    for name in experiment.pooled:
+        if name not in columns:
+            raise unknown("column", name, sorted(columns), "pooled")
+    counted = all(cell.budget.evaluations for cell in plan.columns)
+    return {
+        "name": experiment.name,
+        "description": experiment.description,
+        "scale": experiment.scale,
+        "command": command,
+        "factors": plan.factors,
+        "pooled": experiment.pooled,
+        "best_known": best_known,
+        "alpha": experiment.alpha,
+        "clock": "evaluations" if counted else "seconds",
+        "notes": plan.notes,
+    }
+
+
+def _conclude(folder: Path, store: Store, performed: int, report: bool) -> Outcome:
+    # pandas and the report's libraries take seconds to import, which no run should wait for.
+    from lsbench.experiments.tables import planned_runs, write_runs
+
+    runs = planned_runs(store)
+    write_runs(runs, folder / "runs.csv")
+    if not report:
+        return Outcome(folder, runs, performed, None)
+    from lsbench.experiments.reporting import report_folder
+
+    return Outcome(folder, runs, performed, report_folder(folder, folder))

@@ -1,0 +1,137 @@
+"""What an experiment's config may hold. docs/experiments.md explains each key."""
+
+import re
+from typing import Annotated, Any, Literal, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from lsbench.errors import InputError, unexpected, unknown
+
+Scale = Literal["quick", "desk", "paper"]
+
+T = TypeVar("T")
+_Count = Annotated[int, Meta(ge=1, le=100_000)]
+_Seed = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+_Text = Annotated[str, Meta(min_length=1)]
+_Amount = int | float | str
+_Labels = dict[str, str | int | float | bool]
+
+
+class _Section(Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class BudgetEntry(_Section, frozen=True):
+    """One kind of limit: a number, a formula over the instance's size, or a list of them."""
+
+    evaluations: _Amount | list[_Amount] | None = None
+    seconds: _Amount | list[_Amount] | None = None
+    cpu_seconds: _Amount | list[_Amount] | None = None
+
+
+class InstanceEntry(_Section, frozen=True):
+    file: _Text | list[_Text] | None = None
+    example: _Text | list[_Text] | None = None
+    generator: _Text | list[_Text] | None = None
+    format: str | None = None
+    encoding: str | None = None
+    seeds: _Seed | list[_Seed] | None = None
+    count: _Count | None = None
+    overrides: dict[str, Any] = {}
+    grid: dict[str, list[Any]] = {}
+    lot_size: int | list[int] | None = None
+    max_sublots: _Count | list[_Count] | None = None
+    labels: _Labels = {}
+
+
+class AlgorithmEntry(_Section, frozen=True):
+    name: _Text
+    label: _Text | None = None
+    parameters: dict[str, Any] = {}
+    islands: _Count | list[_Count] | None = None
+    workers: _Count | list[_Count] | None = None
+    budget: BudgetEntry | None = None
+    equal_work: bool | list[bool] = False
+    labels: _Labels = {}
+
+
+class ClusterEntry(_Section, frozen=True):
+    address: _Text | None = None
+
+
+class Experiment(_Section, frozen=True, kw_only=True):
+    """A composed config. The defaults that are not here are in conf/config.yaml."""
+
+    name: _Text
+    description: str = ""
+    scale: Scale
+    output: _Text
+    files: list[_Text] = []
+    instances: list[InstanceEntry] = []
+    algorithms: list[AlgorithmEntry] = []
+    parameters: dict[str, Any] = {}
+    islands: _Count | list[_Count] | None = None
+    budget: BudgetEntry | None = None
+    replicates: Annotated[int, Meta(ge=1, le=1_000_000)]
+    seed: _Seed
+    workers: _Count | None = None
+    cluster: ClusterEntry = ClusterEntry()
+    patience: Annotated[float, Meta(gt=0)]
+    retry_failed: bool
+    best_known: _Text | None = None
+    alpha: Annotated[float, Meta(ge=1e-6, le=0.5)]
+    pooled: list[str] = []
+    variables: dict[str, Any] = {}
+
+
+_SECTIONS: dict[str, type[Struct]] = {
+    "": Experiment,
+    "instances": InstanceEntry,
+    "algorithms": AlgorithmEntry,
+    "budget": BudgetEntry,
+    "cluster": ClusterEntry,
+}
+_WORDS = {
+    "`int`": "a whole number",
+    "`float`": "a number",
+    "`str`": "text",
+    "`bool`": "true or false",
+    "`array`": "a list",
+    "`object`": "a mapping",
+    "`null`": "null",
+}
+
+
+def listed(value: T | list[T]) -> list[T]:
+    """Where a config may have a list, it may also have one value."""
+    return value if isinstance(value, list) else [value]
+
+
+def validate(config: dict[str, Any], origins: dict[str, str], file: str) -> Experiment:
+    """`origins` names the override that last set a top-level key. The rest are from `file`."""
+    try:
+        return msgspec.convert(config, Experiment)
+    except msgspec.ValidationError as error:
+        problem, _, path = str(error).partition(" - at `")
+    steps = re.findall(r"\w+", path.partition("$")[2])
+    value: Any = config
+    for step in steps:
+        value = value[int(step) if isinstance(value, list) else step]
+    names = [step for step in steps if not step.isdigit()]
+    if field := re.fullmatch(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
+        place = ", ".join(
+            [origins.get([*steps, field[1]][0], file), *filter(None, [".".join(steps)])]
+        )
+        known = _SECTIONS[names[-1] if names else ""].__struct_fields__
+        hint = "" if steps else f". An algorithm's parameter is set as parameters.{field[1]}=VALUE"
+        raise InputError(f"{unknown('key', field[1], known, place)}{hint}")
+    if field := re.fullmatch(r"Object missing required field `(.*)`", problem):
+        steps, value, problem = [*steps, field[1]], None, "Expected a value"
+    raise unexpected(f"{origins.get(steps[0], file)}, {'.'.join(steps)}", value, _plain(problem))
+
+
+def _plain(problem: str) -> str:
+    """msgspec's "Expected `int | array`, got `str`" as "a whole number or a list"."""
+    expected = problem.removeprefix("Expected ").partition(", got ")[0].replace(" | ", "` or `")
+    return re.sub(r"`\w+`", lambda word: _WORDS.get(word[0], word[0]), expected)

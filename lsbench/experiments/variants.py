@@ -1,0 +1,112 @@
+"""From algorithm entries to variants: one for each point of their grids."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import product
+from typing import Any
+
+import msgspec
+
+from lsbench.algorithms.interface import Algorithm, Solver
+from lsbench.algorithms.parameters import resolve
+from lsbench.errors import unexpected, unknown
+from lsbench.experiments.budgets import Limit, limits
+from lsbench.experiments.code import Code, find_code
+from lsbench.experiments.grids import cell_value, grid
+from lsbench.experiments.schema import AlgorithmEntry, Experiment
+from lsbench.parallel.solve import count_islands
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """An algorithm with everything settled. `settings` are the user's, `parameters` are all."""
+
+    label: str
+    code: Code
+    algorithm: Algorithm
+    settings: Mapping[str, Any]
+    parameters: Mapping[str, Any]
+    islands: int
+    workers: int | None
+    limit: Limit
+    equal_work: bool
+    labels: Mapping[str, Any]
+
+    @property
+    def levels(self) -> dict[str, Any]:
+        """Its level of each factor that a sweep can vary."""
+        numbered = self.algorithm.parameter_sets
+        chosen = {"parameter_set": int(self.settings.get("parameter_set", 1))} if numbered else {}
+        kind, amount = self.limit
+        return {
+            **chosen,
+            **{key: cell_value(value) for key, value in self.parameters.items()},
+            "islands": self.islands,
+            "workers": self.workers,
+            "equal_work": self.equal_work,
+            "budget": f"{amount} {kind}",
+        }
+
+
+def expand_variants(experiment: Experiment) -> list[Variant]:
+    if not experiment.algorithms:
+        raise unexpected("algorithms", [], "at least one, as in 'algorithms=[annealing,genetic]'")
+    codes = [find_code(entry.name) for entry in experiment.algorithms]
+    _refuse_unused(experiment, [code.load() for code in codes])
+    variants = [
+        variant
+        for entry, code in zip(experiment.algorithms, codes, strict=True)
+        for variant in _expand(entry, code, experiment)
+    ]
+    distinct = {repr((v.label, v.code, v.levels, v.labels)): v for v in variants}
+    return list(distinct.values())
+
+
+def varied_factors(variants: Sequence[Variant]) -> list[str]:
+    """What the user set to different levels for one label. A parameter set counts as one factor."""
+    levels, chosen = defaultdict(set), {"islands", "workers", "equal_work", "budget"}
+    for variant in variants:
+        chosen.update(variant.settings)
+        for factor, level in variant.levels.items():
+            levels[factor, variant.label].add(level)
+    varied = [factor for (factor, _), seen in levels.items() if len(seen) > 1 and factor in chosen]
+    return list(dict.fromkeys(varied))
+
+
+def _expand(entry: AlgorithmEntry, code: Code, experiment: Experiment) -> Iterator[Variant]:
+    algorithm = code.load()
+    label = entry.label or algorithm.name
+    shared = {k: v for k, v in experiment.parameters.items() if k in _parameter_names(algorithm)}
+    own = [experiment.parameters.get(key) for key in (entry.name, label)]
+    axes = entry.parameters | shared
+    for settings in own:
+        axes |= settings if isinstance(settings, dict) else {}
+    shared_islands = None if isinstance(algorithm, Solver) else experiment.islands
+    arrangements = {
+        "islands": shared_islands if entry.islands is None else entry.islands,
+        "workers": entry.workers,
+        "limit": limits(entry.budget or experiment.budget),
+        "equal_work": entry.equal_work,
+    }
+    for settings, chosen in product(grid(label, axes), grid(label, arrangements)):
+        parameters = msgspec.to_builtins(resolve(algorithm, settings))
+        islands = count_islands(algorithm, chosen["islands"], chosen["workers"] or 1)
+        chosen = chosen | {"islands": islands}
+        yield Variant(label, code, algorithm, settings, parameters, labels=entry.labels, **chosen)
+
+
+def _parameter_names(algorithm: Algorithm) -> list[str]:
+    names = [field.name for field in fields(algorithm.parameters)]
+    return [*names, "parameter_set"] if algorithm.parameter_sets else names
+
+
+def _refuse_unused(experiment: Experiment, algorithms: Sequence[Algorithm]) -> None:
+    names = {name for algorithm in algorithms for name in _parameter_names(algorithm)}
+    labels = {algorithm.name for algorithm in algorithms}
+    labels.update(name for e in experiment.algorithms for name in (e.name, e.label) if name)
+    for key, value in experiment.parameters.items():
+        if isinstance(value, dict) and key not in labels | names:
+            raise unknown("algorithm", key, sorted(labels), "parameters")
+        if not isinstance(value, dict) and key not in names:
+            raise unknown("parameter", key, sorted(names), "parameters")
