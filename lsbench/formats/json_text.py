@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from lsbench.errors import InputError, shown
-from lsbench.formats.limits import MOST_NESTING, check_limit
+from lsbench.formats.limits import MOST_CONTAINERS, MOST_NESTING, check_limit
 
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -19,7 +19,7 @@ def is_json(text: str) -> bool:
 
 
 def parse_json(text: str) -> Any:
-    check_limit("levels of nesting", _depth(text), MOST_NESTING)
+    _check_size(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -34,11 +34,14 @@ def parse_json(text: str) -> Any:
         raise InputError("got a number of thousands of digits, expected an ordinary one") from None
 
 
-def _depth(text: str) -> int:
-    """Measured before parsing, as the parser recurses."""
+def _check_size(text: str) -> None:
+    """Measured before parsing, as the parser recurses and allocates."""
     unescaped = text.replace("\\\\", "").replace('\\"', "").encode("ascii", "ignore")
-    outside_strings = b"".join(unescaped.translate(None, _NOT_STRUCTURE).split(b'"')[::2])
-    return max(accumulate(map(_DEPTH_CHANGE.__getitem__, outside_strings)), default=0)
+    structure = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+    brackets = re.sub(rb'"[^"]*"?', b"", structure)
+    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, brackets[: 2 * MOST_CONTAINERS]))
+    check_limit("levels of nesting", max(depths, default=0), MOST_NESTING)
+    check_limit("lists and objects", len(brackets) // 2, MOST_CONTAINERS)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,17 +1,20 @@
-"""How large a file and a shop may be. Past these, a refusal is kinder than running out of memory."""
+"""How large a file and a shop may be. Past these, we refuse before memory runs out."""
 
 from lsbench.errors import InputError
 from lsbench.shop.instance import Instance
 
-MOST_BYTES = 500_000_000
+MOST_BYTES = 250_000_000
+MOST_LINES = 2_000_000  # of a classic file
+MOST_INSTANCES = 2_000  # in one file
+MOST_CONTAINERS = 5_000_000  # JSON lists and objects
 MOST_YAML_BYTES = 1_000_000
 MOST_YAML_VALUES = 100_000
 MOST_NESTING = 32
 MOST_MACHINES = 10_000
 MOST_SUBLOTS = 10_000  # of one job
 MOST_OPERATIONS = 1_000_000  # each sublot's counted
-MOST_TIMES = 10_000_000  # pairs of an operation and an eligible machine
-MOST_SETUP_TIMES = 100_000_000
+MOST_TIMES = 10_000_000  # one for each sublot, operation and eligible machine
+MOST_SETUP_TIMES = 50_000_000
 
 
 def check_limit(what: str, count: int, limit: int) -> None:
@@ -28,7 +31,9 @@ def within_limits(instance: Instance) -> Instance:
         sublots = job.sublots or job.max_sublots
         check_limit(f"sublots in job {job.name!r}", sublots, MOST_SUBLOTS)
     check_limit("operations, counting each sublot's", instance.tasks, MOST_OPERATIONS)
-    times = sum(len(operation.times) for job in instance.jobs for operation in job.operations)
+    times = sum(
+        job.most_sublots * len(step.times) for job in instance.jobs for step in job.operations
+    )
     check_limit("processing times", times, MOST_TIMES)
     setups = sum(len(table.operations) ** 2 for table in instance.setups.values())
     check_limit("setup times", setups, MOST_SETUP_TIMES)

@@ -3,24 +3,27 @@
 from pathlib import Path
 
 from lsbench.errors import InputError, unknown
+from lsbench.formats.classic import detect
 from lsbench.formats.instance_json import from_text
 from lsbench.formats.json_text import is_json
 from lsbench.formats.text import AnyPath, errors_in, read_text
 from lsbench.shop.instance import Instance
+
+FORMATS = ["json", *detect.FORMATS]
 
 
 def read_instances(
     path: AnyPath, format: str | None = None, encoding: str | None = None
 ) -> list[Instance]:
     """Every instance in a file. `format` is needed only where the content is ambiguous."""
+    if format is not None and format not in FORMATS:
+        raise unknown("format", format, FORMATS)
     text = read_text(path, encoding)
     name = Path(path).stem.encode("utf-8", "replace").decode()
     with errors_in(path):
         if format == "json" or (format is None and is_json(text)):
             return [from_text(text, name)]
-        from lsbench.formats.classic.detect import read_classic
-
-        return read_classic(text, name, format)
+        return detect.read_classic(text, name, format)
 
 
 def read_instance(

@@ -1,0 +1,49 @@
+"""`lsbench check`: whether any program's schedule is feasible."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsbench.cli import reading
+from lsbench.cli.terminal import printable, say
+
+
+def command(
+    file: reading.InstanceFile,
+    schedule_file: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="The schedule, as JSON or CSV.")
+    ],
+    format: reading.Format = None,
+    which: reading.Which = None,
+    max_sublots: reading.MaxSublots = None,
+    lot_size: reading.LotSize = None,
+    encoding: reading.Encoding = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
+) -> None:
+    """Say whether a schedule is feasible. If not, list what is wrong and exit with 1."""
+    from lsbench.formats.schedule_file import read_schedule
+    from lsbench.shop.check import check
+
+    instance = reading.load_instance(file, format, which, max_sublots, lot_size, encoding)
+    schedule = read_schedule(schedule_file, encoding)
+    violations = check(instance, schedule)
+    if violations and schedule.instance not in ("", instance.name):
+        say(f"The schedule says it is for {schedule.instance!r}, and this is {instance.name!r}.")
+    if as_json:
+        verdict = {
+            "instance": instance.name,
+            "feasible": not violations,
+            "objective": schedule.objective,
+            "violations": [{"kind": each.kind, "message": each.message} for each in violations],
+        }
+        print(json.dumps(verdict))
+    elif violations:
+        print(f"infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}")
+        for violation in violations:
+            print(printable(f"  {violation.kind}: {violation.message}"))
+    else:
+        print(f"feasible: {instance.objective.replace('_', ' ')} {schedule.objective:.12g}")
+    if violations:
+        raise typer.Exit(1)

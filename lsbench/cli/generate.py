@@ -1,0 +1,46 @@
+"""`lsbench generate`: an instance from a name and a seed."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsbench.cli.convert import deliver
+from lsbench.errors import unexpected
+
+
+def command(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help="Such as hffs-10d, fjsp-3, flow-line-50x4 or two-stage-15. See `lsbench list`.",
+        ),
+    ],
+    seed: Annotated[int, typer.Option(metavar="K", help="The random seed.")] = 1,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where to write it.  [default: standard output]"),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="A size or a range, such as jobs=40 or setup=20..80. Repeatable.",
+        ),
+    ] = None,
+) -> None:
+    """Generate an instance. A name and a seed give the same one on every machine."""
+    from lsbench.formats.text import check_writable
+    from lsbench.generators.generate import generate
+
+    overrides = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise unexpected("--set", setting, "KEY=VALUE, such as jobs=40")
+        overrides[key.strip()] = value.strip()
+    if out:
+        check_writable(out)
+    deliver(generate(name, seed, overrides), out)

@@ -1,0 +1,1 @@
+"""The plain-text formats of the published benchmark sets."""

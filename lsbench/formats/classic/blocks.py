@@ -1,0 +1,111 @@
+"""Sorts a file's lines into numbers and prose, and cuts it into one block for each instance."""
+
+import re
+from dataclasses import dataclass, field
+
+from lsbench.errors import InputError, unexpected
+from lsbench.formats.limits import MOST_LINES, check_limit
+
+_COMMENT = re.compile(r"#|//|/\*|^\s*%")
+_PLAIN = re.compile(r"[0-9 \t]*")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_PUNCTUATION = re.compile(r"[;|()\"\ufeff\u200b]|,(?![0-9])|(?<![0-9]),")
+_NAME = re.compile(r"\W*instance\W+(\w[\w.-]*)\W*", re.IGNORECASE)
+# Words that head one part of an instance. Any other prose starts the next instance.
+_CAPTION = re.compile(
+    r"(?:(?:processing|times?|durations?|machines?|order|sequences?|routing|setups?|matrix|"
+    r"matrices|number|nb|of|per|stages?)\b\W*)+",
+    re.IGNORECASE,
+)
+_LONGEST_LABEL = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A line of numbers, with the prose just above it."""
+
+    line: int
+    values: list[float]
+    caption: str = ""
+    name: str | None = None  # from a line "instance NAME"
+    after_gap: bool = False  # a blank line, a rule or a comment
+
+
+@dataclass
+class _Above:
+    """What has been passed since the last line of numbers."""
+
+    captions: list[str] = field(default_factory=list)
+    prose: list[tuple[int, str]] = field(default_factory=list)
+    name: str | None = None
+    gap: bool = False
+
+
+def blocks_of(text: str) -> list[list[Row]]:
+    check_limit("lines", text.count("\n"), MOST_LINES)
+    blocks: list[list[Row]] = []
+    above = _Above()
+    for number, line in enumerate(text.split("\n"), 1):
+        content = _COMMENT.split(line, maxsplit=1)[0].strip()
+        if values := _numbers(number, content):
+            if above.prose or not blocks:
+                blocks.append([])
+            blocks[-1].append(Row(number, values, " ".join(above.captions), above.name, above.gap))
+            above = _Above()
+            continue
+        if named := _NAME.fullmatch(line[:_LONGEST_LABEL]):
+            above.name = named[1]
+        if _CAPTION.fullmatch(content[:_LONGEST_LABEL].lstrip("[<*-= ")):
+            above.captions.append(content.lower())
+        elif re.search(r"[^\W_]", content):
+            above.prose.append((number, content))
+        else:
+            above.gap = True
+    if not blocks:
+        raise InputError("got no line of numbers, expected an instance in JSON or a classic format")
+    for number, content in above.prose:
+        if any(map(_NUMBER.fullmatch, re.split(r"[\s:=]+", content))):
+            expected = "no number after the last instance. Start a comment with #"
+            raise unexpected(f"line {number}", content, expected)
+    return blocks
+
+
+def _numbers(number: int, line: str) -> list[float]:
+    """The numbers of a line of data, and none for prose. A line of data with a typo is neither."""
+    if _PLAIN.fullmatch(line):
+        try:
+            return list(map(int, line.split()))
+        except ValueError:  # thousands of digits: `float` makes it infinite, which is refused later
+            pass
+    words = _words(line)
+    others = [word for word in words if not _NUMBER.fullmatch(word)]
+    if not others:
+        return [int(value) if value.is_integer() else value for value in map(float, words)]
+    if 2 * len(others) < len(words) + (others[0] != words[0]):
+        raise unexpected(f"line {number}", others[0], "a number such as 1234 or 12.5")
+    return []
+
+
+def _words(line: str) -> list[str]:
+    """Commas part the numbers if nothing else does. Otherwise they are decimal commas."""
+    words = _PUNCTUATION.sub(" ", line).split()
+    if len(words) == 1 and ";" not in line:
+        return words[0].split(",")
+    return [
+        word.replace(",", ".")
+        if _DECIMAL_COMMA.fullmatch(word) and not _THOUSANDS.fullmatch(word)
+        else word
+        for word in words
+    ]
+
+
+def split_at_gaps(block: list[Row]) -> list[list[Row]]:
+    parts: list[list[Row]] = []
+    for row in block:
+        # A header is short. Anything longer after a gap is more of the same instance.
+        if not parts or (row.after_gap and len(row.values) <= 3 and len(parts[-1]) > 2):
+            parts.append([])
+        parts[-1].append(row)
+    return parts

@@ -1,0 +1,156 @@
+"""Tells the classic layouts apart by trying each: the right one uses every number."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from lsbench.errors import InputError
+from lsbench.formats.classic import flow_shops, job_shops
+from lsbench.formats.classic.blocks import Row, blocks_of, split_at_gaps
+from lsbench.formats.classic.cursor import Cursor, Fit, Numbers, cursors
+from lsbench.formats.classic.shops import FlowShop, Shop
+from lsbench.formats.limits import MOST_INSTANCES, MOST_TIMES, check_limit
+from lsbench.shop.instance import Instance
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """`extras` lists how many numbers may follow the two counts: a flexibility, seeds, bounds."""
+
+    read: Callable[[Cursor], Shop]
+    meaning: str
+    extras: tuple[int, ...] = (0,)
+
+
+_LAYOUTS = {
+    "fjsp": _Layout(job_shops.fjsp, "a flexible job shop", (0, 1)),
+    "jsp": _Layout(job_shops.jsp, "a job shop in pairs", (0, 4)),
+    "flowshop": _Layout(flow_shops.row_per_job, "a flow shop with a row per job", (0, 3)),
+    "taillard": _Layout(flow_shops.row_per_stage, "a flow shop with a row per stage", (0, 3)),
+    "hybrid-flowshop": _Layout(flow_shops.hybrid, "a hybrid flow shop"),
+    "jsp-matrices": _Layout(job_shops.two_matrices, "a job shop in two matrices", (0, 4)),
+}
+_HYBRID_PAIRS = "hybrid-pairs"  # "jsp", with the machines per stage in the file's name
+FORMATS = [*_LAYOUTS, _HYBRID_PAIRS]
+
+_SIZE_IN_NAME = re.compile(r"(?:([0-9]+)x([0-9]+))?_c([1-9][0-9]*)(?![0-9a-z])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    format: str
+    cursor: Cursor
+    shop: Shop | None = None
+    fault: str = ""
+
+
+def read_classic(text: str, name: str, format: str | None) -> list[Instance]:
+    blocks = blocks_of(text)
+    check_limit("instances", len(blocks), MOST_INSTANCES)
+    found = [each for block in blocks for each in _read_block(block, name, format)]
+    times = sum(shop.times_count for _, shop in found)
+    check_limit("processing times", times, MOST_TIMES)
+    if len(found) == 1:
+        return [found[0][1].instance(name)]
+    labels = Counter(label for label, _ in found)
+    return [
+        shop.instance(label if label and labels[label] == 1 else f"{name}-{number}")
+        for number, (label, shop) in enumerate(found, 1)
+    ]
+
+
+def _read_block(block: list[Row], name: str, format: str | None) -> list[tuple[str | None, Shop]]:
+    """A block's shop and its label. If it is not one shop, gaps may part it into several."""
+    try:
+        return [(block[0].name, _read_shop(block, name, format))]
+    except InputError as as_a_whole:
+        parts = split_at_gaps(block)
+        if not 1 < len(parts) <= MOST_INSTANCES:
+            raise
+        try:
+            return [(part[0].name, _read_shop(part, name, format)) for part in parts]
+        except InputError:
+            raise as_a_whole from None
+
+
+def _read_shop(block: list[Row], name: str, format: str | None) -> Shop:
+    numbers = Numbers(block)
+    wanted = "jsp" if format == _HYBRID_PAIRS else format
+    attempts = [
+        _attempt(key, cursor)
+        for key, layout in _LAYOUTS.items()
+        if wanted in (None, key)
+        for cursor in cursors(numbers, layout.extras)
+    ]
+    least = Fit.DOUBTFUL if format else Fit.FLOWING
+    best = max([least, *(each.cursor.fit for each in attempts if each.shop)])
+    shops = {each.format: each.shop for each in attempts if each.shop and each.cursor.fit == best}
+    if not shops:
+        raise _nothing_fits(attempts)
+    _settle_square_table(shops, block)
+    key, shop = next(iter(shops.items()))
+    if any(other != shop for other in shops.values()):
+        readings = " or ".join(f"--format {key} ({_LAYOUTS[key].meaning})" for key in shops)
+        raise InputError(f"line {block[0].line}: the layout is ambiguous. Choose {readings}")
+    if format == _HYBRID_PAIRS or (format is None and key == "jsp"):
+        return _with_machines_in_name(shop, name, asked=format is not None)
+    return shop
+
+
+def _attempt(format: str, cursor: Cursor) -> _Attempt:
+    try:
+        shop = _LAYOUTS[format].read(cursor)
+        cursor.finish()
+    except InputError as error:
+        return _Attempt(format, cursor, fault=str(error))
+    return _Attempt(format, cursor, shop)
+
+
+def _settle_square_table(shops: dict[str, Shop], block: list[Row]) -> None:
+    """A square table reads both ways, but each of the two published headers has only one."""
+    if {"flowshop", "taillard"} <= shops.keys() and len(block[-1].values) > 1:
+        if len(block[0].values) == 1:
+            del shops["taillard"]
+        elif len(block[0].values) == 5:
+            del shops["flowshop"]
+
+
+def _nothing_fits(attempts: list[_Attempt]) -> InputError:
+    """Report the fault of the layout that the file follows best."""
+    closest = max(attempts, key=_closeness)
+    meaning, misfit = _LAYOUTS[closest.format].meaning, closest.cursor.misfit
+    if closest.shop:
+        options = " or ".join(f"--format {each.format}" for each in attempts if each.shop)
+        return InputError(f"it could be {meaning}, but {misfit}. Mend it, or insist with {options}")
+    note = f"; {misfit}" if misfit else ""
+    return InputError(f"{closest.fault} (read as {meaning}{note})")
+
+
+def _closeness(attempt: _Attempt) -> tuple[int, bool, bool, int]:
+    cursor = attempt.cursor
+    return cursor.exact_records, bool(attempt.shop), not cursor.misfit, cursor.position
+
+
+def _with_machines_in_name(shop: Shop, name: str, asked: bool) -> Shop:
+    """One set writes hybrid flow shops as pairs, and ends their names like "50x5_c3".
+
+    The name is believed where its jobs and stages are those of the file.
+    """
+    size = _SIZE_IN_NAME.search(name)
+    if not (size and isinstance(shop, FlowShop)):
+        if asked:
+            raise InputError("expected a flow shop, named like x_c3.txt for 3 machines per stage")
+        return shop
+    jobs, stages, count = len(shop.times), len(shop.machines_per_stage), int(size[3])
+    if not asked and count > 1:
+        if (size[1], size[2]) != (str(jobs), str(stages)):
+            raise InputError(
+                f"it is ambiguous whether '_c{count}' in the name gives the machines per stage. "
+                f"Choose --format {_HYBRID_PAIRS} (it does) or --format jsp (one per stage)"
+            )
+        logging.getLogger(__name__).warning(
+            "%r: %d machines per stage, as its name says. --format jsp gives one.", name, count
+        )
+    return replace(shop, machines_per_stage=[count] * stages)

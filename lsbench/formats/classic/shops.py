@@ -1,0 +1,66 @@
+"""Builds the shop that a classic file describes, so that every spelling gives the same one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from lsbench.formats.limits import MOST_MACHINES, check_limit, within_limits
+from lsbench.shop.instance import Instance, Job, Machine, Operation, Setups
+
+# For each job and operation, the time on each eligible machine, numbered from 1.
+Routes = list[list[dict[int, float]]]
+
+
+@dataclass(frozen=True)
+class FlowShop:
+    """`times[job][stage]`, on identical machines."""
+
+    times: list[list[float]]
+    machines_per_stage: list[int]
+
+    @property
+    def times_count(self) -> int:
+        return len(self.times) * sum(self.machines_per_stage)
+
+    def instance(self, name: str) -> Instance:
+        check_limit("machines", sum(self.machines_per_stage), MOST_MACHINES)
+        pure = max(self.machines_per_stage) == 1
+        stages = [
+            [f"M{stage}" if pure else f"S{stage}M{k}" for k in range(1, size + 1)]
+            for stage, size in enumerate(self.machines_per_stage, 1)
+        ]
+        machines = [Machine(each, stage=s) for s, names in enumerate(stages, 1) for each in names]
+        routes = [
+            [Operation(dict.fromkeys(*step)) for step in zip(stages, row, strict=True)]
+            for row in self.times
+        ]
+        return within_limits(Instance(name, machines, _jobs(routes)))
+
+
+@dataclass(frozen=True)
+class JobShop:
+    routes: Routes
+    machines: int
+    setups: Mapping[str, Setups] = field(default_factory=dict)
+
+    @property
+    def times_count(self) -> int:
+        """With one for each machine, so that idle ones count towards a file's limit too."""
+        return self.machines + sum(len(times) for route in self.routes for times in route)
+
+    def instance(self, name: str) -> Instance:
+        machines = [Machine(f"M{number}") for number in range(1, self.machines + 1)]
+        routes = [
+            [
+                Operation({f"M{m}": times[m] for m in sorted(times)}, attached=not self.setups)
+                for times in route
+            ]
+            for route in self.routes
+        ]
+        return within_limits(Instance(name, machines, _jobs(routes), self.setups))
+
+
+Shop = FlowShop | JobShop
+
+
+def _jobs(routes: Sequence[list[Operation]]) -> list[Job]:
+    return [Job(f"J{number}", route) for number, route in enumerate(routes, 1)]

@@ -1,0 +1,37 @@
+"""An instance from a generator's name and a seed."""
+
+from collections.abc import Mapping
+from numbers import Integral
+
+from lsbench.errors import unexpected, unknown
+from lsbench.formats.limits import within_limits
+from lsbench.formats.text import errors_in
+from lsbench.generators.catalogue import resolve
+from lsbench.generators.draws import Draws
+from lsbench.generators.recipes import RECIPES
+from lsbench.generators.settings import configured
+from lsbench.shop.instance import Instance
+
+
+def generate(name: str, seed: int, overrides: Mapping[str, object] | None = None) -> Instance:
+    """The same arguments give the same instance on every machine and in every release.
+
+    It is named after them, as in "hffs-1d-seed7". `overrides` replace any of the generator's
+    settings, with values or with their text.
+    """
+    generator = resolve(name)
+    changes = dict(overrides or {})
+    with errors_in(f"generator {generator.name}"):
+        if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:
+            raise unexpected("seed", seed, "a whole number, 0 or more")
+        if generator.recipe not in RECIPES:
+            raise unknown("recipe", generator.recipe, RECIPES)
+        recipe = configured(RECIPES[generator.recipe], {**generator.settings, **changes})
+        suffix = "".join(f"-{key}={_spelled(getattr(recipe, key))}" for key in sorted(changes))
+        draws = Draws(f"{generator.family or generator.name}/{int(seed)}")
+        return within_limits(recipe.draw(f"{generator.name}-seed{seed}{suffix}", draws))
+
+
+def _spelled(value: object) -> str:
+    ends = dict.fromkeys(value) if isinstance(value, tuple) else [value]
+    return "..".join(map(str, ends)).lower()
