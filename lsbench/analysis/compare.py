@@ -1,0 +1,202 @@
+"""The whole comparison of a table of runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import pandas as pd
+
+from lsbench.analysis import anova, design, summaries
+from lsbench.analysis.deviation import BestKnown, deviations, reference_values
+from lsbench.analysis.means import MeanTests
+from lsbench.analysis.ranks import RankTests, rank_within_instances, wilcoxon_pairs
+from lsbench.analysis.residuals import residual_checks
+from lsbench.analysis.wording import counted
+from lsbench.errors import unexpected
+
+# With more treatments, the tables of pairs hold only the leader against each of the others.
+_MOST_FOR_ALL_PAIRS = 20
+_INTERVALS = [
+    *("ci_low", "ci_high", "lsd_low", "lsd_high", "lsd_group"),
+    *("tukey_low", "tukey_high", "tukey_group"),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Tables about treatments: algorithms, each with one value of every varied setting.
+
+    A treatment goes by its `name`. Where a test is not possible, its table is empty or its cells
+    are missing, and one of the `notes` says why.
+    """
+
+    alpha: float
+    runs: pd.DataFrame  # the rows given, in order: instance, name, objective, rpd, ...
+    levels: pd.DataFrame  # by name: the algorithm and each varied setting
+    algorithms: pd.DataFrame  # a row for each treatment, best first
+    instances: pd.DataFrame  # by instance: the best value, its origin, the lower bound, a flag
+    properties: pd.DataFrame  # by instance: size class, jobs, stages, machines
+    cells: pd.DataFrame  # a row for each instance and treatment
+    by_instance: pd.DataFrame  # mean RPD, instances by treatments
+    block: pd.DataFrame  # the complete part of `by_instance`, which the ANOVA tests
+    by_class: pd.DataFrame
+    anova: pd.DataFrame
+    property_anova: pd.DataFrame
+    residual_checks: pd.DataFrame
+    mean_tests: MeanTests | None
+    mean_pairs: pd.DataFrame
+    rank_tests: RankTests | None
+    rank_pairs: pd.DataFrame
+    holm: pd.DataFrame  # against the treatment with the best mean rank
+    wilcoxon: pd.DataFrame
+    notes: Sequence[str]
+
+    @property
+    def compared(self) -> pd.DataFrame:
+        """The rows of `algorithms` that were measured on the same instances."""
+        return self.algorithms[self.algorithms["compared"]]
+
+    def __repr__(self) -> str:
+        names, instances = len(self.algorithms), len(self.instances)
+        return f"<Analysis of {counted(names, 'treatment')} on {counted(instances, 'instance')}>"
+
+
+def check_alpha(alpha: float) -> None:
+    if not 1e-6 <= alpha <= 0.5:
+        raise unexpected("alpha", alpha, "a significance level from 0.000001 to 0.5, such as 0.05")
+
+
+def analyse(
+    runs: pd.DataFrame,
+    *,
+    factors: Sequence[str] = (),
+    pooled: Sequence[str] = (),
+    best_known: BestKnown | None = None,
+    alpha: float = 0.05,
+) -> Analysis:
+    """Compare the algorithms in a table with `instance`, `algorithm` and `objective` (least wins).
+
+    Columns of varied settings are found from the table; `factors` names more of them, and `pooled`
+    names those to average over. RPD is against `best_known`, or else against the best run.
+    """
+    check_alpha(alpha)
+    notes: list[str] = []
+    tidy, levels = design.tidy_runs(runs, factors, pooled, notes)
+    references = reference_values(tidy, best_known, notes)
+    tidy["rpd"] = deviations(tidy, references, notes)
+
+    cells = summaries.summarise_cells(tidy)
+    objectives, rpd = (summaries.spread_out(cells, column) for column in ("mean", "mean_rpd"))
+    instances, names = design.common_block(objectives.notna())
+    results = summaries.spread_out(cells.assign(solved=cells["runs"] - cells["failed"]), "solved")
+    notes += design.describe_block(results.fillna(0).astype(int), instances, names)
+
+    ranks = rank_within_instances(objectives.loc[instances, names])
+    algorithms = summaries.summarise_treatments(cells, instances, names, ranks)
+    order, names = algorithms.index, algorithms.index[algorithms["compared"]]
+    block = rpd.loc[instances, names].dropna()
+    model = _fit(block, tidy, levels, notes)
+    means = MeanTests.of(model, alpha) if model and model.testable else None
+    ranking = _rank_tests(ranks[names], alpha, notes)
+    intervals = means.intervals() if means else pd.DataFrame(columns=_INTERVALS, dtype=float)
+    if len(order) > _MOST_FOR_ALL_PAIRS:
+        notes.append(
+            f"With more than {_MOST_FOR_ALL_PAIRS} treatments, the tables of pairs hold only the "
+            "leader against each of the others. The groups cover all pairs."
+        )
+
+    properties = summaries.instance_properties(runs)
+    classes = properties.get("size_class", pd.Series(dtype=object))
+    nothing = pd.DataFrame()
+    return Analysis(
+        alpha=alpha,
+        runs=tidy.set_axis(runs.index),
+        levels=levels,
+        algorithms=algorithms.join(intervals).rename_axis("name").reset_index(),
+        instances=references.loc[rpd.index],
+        properties=properties,
+        cells=cells.set_index(["instance", "name"])
+        .reindex(pd.MultiIndex.from_product([rpd.index, order], names=["instance", "name"]))
+        .dropna(subset="runs")
+        .astype({"runs": int, "failed": int})
+        .reset_index(),
+        by_instance=rpd[order],
+        block=block,
+        by_class=summaries.summarise_classes(objectives[order], rpd, classes),
+        anova=anova.anova_table(model, levels) if model else nothing,
+        property_anova=anova.property_table(block, properties) if means else nothing,
+        residual_checks=residual_checks(means.model, tidy, alpha) if means else nothing,
+        mean_tests=means,
+        mean_pairs=means.pairs(*_pairs(names)) if means else nothing,
+        rank_tests=ranking,
+        rank_pairs=ranking.pairs(*_pairs(ranking.mean_ranks.index)) if ranking else nothing,
+        holm=ranking.holm(ranking.mean_ranks.index[0]) if ranking else nothing,
+        wilcoxon=wilcoxon_pairs(rpd, *_pairs(order), alpha) if len(rpd) > 1 else nothing,
+        notes=notes,
+    )
+
+
+def _pairs(names: pd.Index) -> tuple[list[str], list[str]]:
+    pairs = list(combinations(names, 2)) if len(names) <= _MOST_FOR_ALL_PAIRS else None
+    pairs = pairs or [(names[0], other) for other in names[1:]]
+    return [first for first, _ in pairs], [second for _, second in pairs]
+
+
+def _fit(
+    block: pd.DataFrame, runs: pd.DataFrame, levels: pd.DataFrame, notes: list[str]
+) -> anova.Model | None:
+    if len(block.columns) == 1:
+        notes.append("There is only one algorithm to compare, so no test is possible.")
+    elif block.empty:
+        notes.append("No instance has an RPD for the algorithms to share: no ANOVA is possible.")
+    if len(block.columns) < 2 or block.empty:
+        return None
+
+    if len(block) > 1:
+        model = anova.fit_blocked(block)
+        constant = "The differences between algorithms are the same on every instance"
+    else:
+        sample = runs[(runs["instance"] == block.index[0]) & runs["name"].isin(block.columns)]
+        sample = sample.dropna(subset="rpd")
+        model = anova.fit_one_way(sample["rpd"], sample["name"], block.index[0])
+        constant = "On the one instance, each algorithm's replicates all agree"
+
+    if not block.sub(block.iloc[:, 0], axis=0).to_numpy().any() and not model.testable:
+        notes.append("All algorithms tie on every instance, so no test is possible.")
+    elif not model.df_error:
+        notes.append("With one instance and one run of each algorithm, no test is possible.")
+    elif not model.testable:
+        notes.append(f"{constant}. With no error to test them against, no ANOVA is possible.")
+    elif len(block) == 1:
+        notes.append(
+            "With one instance, the ANOVA is one-way, on the replicates. What it finds holds "
+            f"for {block.index[0]} alone, not for instances like it."
+        )
+    if model.testable and len(levels.columns) > 1:
+        notes += _describe_factors(model, levels)
+    return model
+
+
+def _describe_factors(model: anova.Model, levels: pd.DataFrame) -> list[str]:
+    if anova.is_crossed(levels.loc[model.counts.index]) and model.counts.nunique() == 1:
+        return []
+    return [
+        "The settings are not equally crossed, so the ANOVA's sums of squares are sequential: "
+        "each source is adjusted for those above it, and a setting is tested within the "
+        "algorithms that have it."
+    ]
+
+
+def _rank_tests(ranks: pd.DataFrame, alpha: float, notes: list[str]) -> RankTests | None:
+    instances, treatments = ranks.shape
+    if treatments < 2:
+        return None
+    if instances < 2:
+        notes.append("Rank tests need at least two instances.")
+        return None
+    if (ranks.nunique(axis=1) == 1).all():
+        return None
+    tests = RankTests.of(ranks, alpha)
+    if tests.omnibus()["statistic"].isna().any():
+        notes.append("Every instance ranks the algorithms alike: Iman-Davenport's F is unbounded.")
+    return tests

@@ -1,0 +1,60 @@
+"""Do the residuals meet the assumptions of the ANOVA?"""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from lsbench.analysis.anova import Model
+
+# SciPy's p-value for Shapiro-Wilk is not accurate for more values than this.
+_MOST_FOR_SHAPIRO = 5000
+_FEWEST_FOR_A_CHECK = 3
+
+
+def residual_checks(model: Model, runs: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """A row for each assumption, with an `outcome`: `no evidence against`, `doubtful`, or why not.
+
+    Independence is checked on single runs, each against the mean of its replicates, in row order.
+    """
+    residuals = model.residuals["residual"]
+    sample = residuals.sample(min(len(residuals), _MOST_FOR_SHAPIRO), random_state=0)
+    groups = [group for _, group in residuals.groupby(model.residuals["name"])]
+    drift = replicate_residuals(runs)
+    # Two treatments' residuals mirror each other, which says nothing of their variances.
+    mirrored = model.block is not None and len(groups) == 2
+    if mirrored:
+        sample = groups[0].iloc[:_MOST_FOR_SHAPIRO]
+    checks = (
+        ("normality", "Shapiro-Wilk", len(sample), lambda: stats.shapiro(sample)),
+        (
+            "equal variance",
+            "Levene, on medians",
+            0 if mirrored else min(map(len, groups)),
+            lambda: stats.levene(*groups, center="median"),
+        ),
+        (
+            "independence",
+            "Spearman, against row order",
+            len(drift),
+            lambda: stats.spearmanr(np.arange(len(drift)), drift),
+        ),
+    )
+    rows = []
+    for assumption, test, values, run in checks:
+        with warnings.catch_warnings(action="ignore"):  # constant input: reported just below
+            statistic, p = run() if values >= _FEWEST_FOR_A_CHECK else (np.nan, np.nan)
+        if np.isfinite(statistic) and np.isfinite(p):
+            outcome = "doubtful" if p < alpha else "no evidence against"
+            rows.append((assumption, test, statistic, p, outcome))
+        else:
+            rows.append((assumption, test, np.nan, np.nan, "cannot be checked on these runs"))
+    return pd.DataFrame(rows, columns=["assumption", "test", "statistic", "p", "outcome"])
+
+
+def replicate_residuals(runs: pd.DataFrame) -> pd.Series:
+    """Each run's RPD less the mean of its replicates, for the runs that have any."""
+    solved = runs[runs["rpd"].notna()]
+    cells = solved.groupby(["instance", "name"])["rpd"]
+    return (solved["rpd"] - cells.transform("mean"))[cells.transform("size") > 1].round(9)

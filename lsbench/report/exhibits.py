@@ -1,0 +1,33 @@
+"""The two things that a report is made of. Each has a `name` for its files, and a caption."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """From column `compare_from` on, headers are users' names and each row's least is in bold."""
+
+    name: str
+    title: str
+    caption: str
+    frame: pd.DataFrame
+    compare_from: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+
+Exhibit = Table | Plot
+
+
+def only_first(most: int, total: int, things: str) -> str:
+    """The end of a caption that owns up to a cut."""
+    return f" Only the first {most} of {total:,} {things} are drawn." if total > most else ""

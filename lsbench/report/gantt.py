@@ -1,0 +1,210 @@
+"""The Gantt chart of a schedule: a row for each machine, a colour for each job."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path as Outline
+
+from lsbench.report.names import one_line
+from lsbench.report.style import (
+    FAINT,
+    INK,
+    MUTED,
+    figure_style,
+    label,
+    new_axes,
+    picture_format,
+    save_figure,
+)
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule, Task
+
+# From the palettes of Okabe and Ito and of Paul Tol; all dark enough to have lighter shades.
+_JOB_COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#882255", "#56b4e9", "#d55e00"),
+    *("#332288", "#999933", "#cc79a7", "#117733", "#aa4499", "#8c510a"),
+)
+_LIGHTEST_SHADE = 0.6
+_SETUP: dict[str, Any] = {"facecolor": "#8f8f8f", "linewidth": 0}
+_UNRELEASED: dict[str, Any] = {
+    "facecolor": "white",
+    "edgecolor": MUTED,
+    "hatch": "/////",
+    "linewidth": 0.4,
+}
+_BAR, _SETUP_BAR = 0.76, 0.3  # heights, in rows
+_MOST_ROW_LABELS = 120
+_CHARACTER = 0.64 / 72  # the width of a character in inches, for each point of its size
+
+Colour = tuple[float, float, float]
+Span = tuple[int, float, float]  # row, start, end
+
+
+def write_gantt(instance: Instance, schedule: Schedule, path: str | PathLike[str]) -> None:
+    """Write the chart as SVG, PDF or PNG, by the path's extension."""
+    picture_format(Path(path))
+    save_figure(draw_gantt(instance, schedule), Path(path))
+
+
+@figure_style()
+def draw_gantt(instance: Instance, schedule: Schedule) -> Figure:
+    machines = sorted(instance.machines, key=lambda machine: machine.stage or 0)
+    rows = {machine.name: row for row, machine in enumerate(machines)}
+    tasks = schedule.operations
+    horizon = max((task.end for task in tasks), default=0) or 1
+    width = _width(tasks, horizon)
+    row_height = min(0.4, max(0.17, 6 / len(rows)), 30 / len(rows))
+    figure, axes = new_axes(width, row_height * len(rows))
+
+    colours = _task_colours(instance, tasks)
+    spans: dict[Colour, list[Span]] = {}
+    for task in tasks:
+        colour = colours[task.job, task.sublot]
+        spans.setdefault(colour, []).append((rows[task.machine], task.start, task.end))
+    edge = 0.5 if len(tasks) <= 300 else 0.2
+    for colour, bars in spans.items():
+        _draw_bars(axes, bars, _BAR, facecolor=colour, edgecolor=INK, linewidth=edge)
+    setups = [(rows[t.machine], t.setup_start, t.start) for t in tasks if t.start > t.setup_start]
+    _draw_bars(axes, setups, _SETUP_BAR, **_SETUP)
+    releases = [(rows[m.name], 0.0, min(m.release, horizon)) for m in machines if m.release]
+    _draw_bars(axes, releases, _BAR, **_UNRELEASED)
+    if row_height >= 0.15:
+        _label_bars(axes, tasks, rows, colours, width / horizon)
+
+    _draw_frame(axes, instance, schedule, [machine.stage for machine in machines], horizon)
+    step = -(-len(rows) // _MOST_ROW_LABELS)
+    names = [label(name, 24, lines=1) for name in rows][::step]
+    axes.set_yticks(range(0, len(rows), step), names, fontsize=8 if row_height > 0.2 else 7)
+    keys = [Patch(label="setup", **_SETUP)] * bool(setups)
+    keys += [Patch(label="before release", **_UNRELEASED)] * bool(releases)
+    _draw_legend(axes, instance, colours, keys, width)
+    return figure
+
+
+def _width(tasks: Sequence[Task], horizon: float) -> float:
+    """Wide enough for a label on a typical bar, within what a page can show."""
+    lengths = sorted(task.end - task.start for task in tasks if task.end > task.start)
+    typical = lengths[len(lengths) // 2] if lengths else horizon
+    return min(max(6.5, 0.26 * horizon / typical), 9.0 if len(tasks) <= 300 else 15.0)
+
+
+def _task_colours(instance: Instance, tasks: Sequence[Task]) -> dict[tuple[str, int], Colour]:
+    """A hue for each job, and a lighter shade of it for each later sublot."""
+    sublots: dict[str, set[int]] = {}
+    if len(instance.jobs) <= len(_JOB_COLOURS):
+        sublots = {job.name: set() for job in instance.jobs}
+    # Where hues must repeat, deal them in order of start, so that like ones lie far apart.
+    for task in sorted(tasks, key=lambda task: task.start):
+        sublots.setdefault(task.job, set()).add(task.sublot)
+    colours = {}
+    for number, (job, used) in enumerate(sublots.items()):
+        hue = to_rgb(_JOB_COLOURS[number % len(_JOB_COLOURS)])
+        shades = min(max(len(used), 3), 4)
+        for place, sublot in enumerate(sorted(used)):
+            white = _LIGHTEST_SHADE * (place % shades) / (shades - 1)
+            red, green, blue = (part + (1 - part) * white for part in hue)
+            colours[job, sublot] = red, green, blue
+    return colours
+
+
+def _draw_bars(axes: Axes, spans: Iterable[Span], height: float, **style: Any) -> None:
+    """All the bars of one style as one shape, which keeps large charts small and quick."""
+    outlines = []
+    for row, start, end in spans:
+        top, bottom = row - height / 2, row + height / 2
+        corners = [(start, top), (end, top), (end, bottom), (start, bottom), (start, top)]
+        outlines.append(Outline(corners, closed=True))
+    if outlines:
+        shape = PathPatch(Outline.make_compound_path(*outlines), **style)
+        shape.set_in_layout(False)
+        axes.add_artist(shape)
+
+
+def _label_bars(
+    axes: Axes,
+    tasks: Sequence[Task],
+    rows: dict[str, int],
+    colours: dict[tuple[str, int], Colour],
+    inches_per_time: float,
+) -> None:
+    """Name the job and sublot where they fit, and else whichever the colour does not tell."""
+    size = 7 if len(tasks) <= 100 else 6
+    jobs = [job for job, _ in colours]
+    split = len(jobs) > len(set(jobs))
+    in_legend = len(set(jobs)) <= len(_JOB_COLOURS)
+    for task in tasks:
+        job = one_line(task.job)
+        choices = [f"{job}·{task.sublot}", f"·{task.sublot}" if in_legend else job]
+        room = ((task.end - task.start) * inches_per_time - 0.015) / (size * _CHARACTER)
+        fitting = (text for text in (choices if split else [job]) if _length(text) <= room)
+        if text := next(fitting, None):
+            red, green, blue = colours[task.job, task.sublot]
+            ink = "white" if 0.3 * red + 0.59 * green + 0.11 * blue < 0.5 else INK
+            place = (task.start + task.end) / 2, rows[task.machine]
+            drawn = axes.text(*place, text, size=size, color=ink, ha="center", va="center_baseline")
+            drawn.set_in_layout(False)
+
+
+def _length(text: str) -> float:
+    """Roughly how wide a text is, in digits."""
+    narrow = sum(character in "·Jijl. " for character in text)
+    wide = sum(
+        character in "MWmw" or not character.isascii() for character in text.replace("·", "")
+    )
+    return len(text) + (wide - narrow) / 2
+
+
+def _draw_frame(
+    axes: Axes, instance: Instance, schedule: Schedule, stages: list[int | None], horizon: float
+) -> None:
+    objective = instance.objective.replace("_", " ")
+    axes.set_title(f"{label(instance.name, 60, lines=1)}: {objective} {schedule.objective:,.8g}")
+    axes.set(xlim=(0, horizon * 1.01), ylim=(len(stages) - 0.45, -0.55), xlabel="Time")
+    axes.grid(axis="x")
+    axes.tick_params(axis="y", length=0)
+    axes.axvline(horizon, color=INK, linewidth=0.7, linestyle=(0, (3, 2)))
+    if len(set(stages)) < len(stages):
+        for row, (above, below) in enumerate(pairwise(stages)):
+            if above != below:
+                axes.axhline(row + 0.5, color=FAINT, linewidth=0.8, zorder=0.8)
+
+
+def _draw_legend(
+    axes: Axes,
+    instance: Instance,
+    colours: dict[tuple[str, int], Colour],
+    keys: list[Patch],
+    width: float,
+) -> None:
+    hues: dict[str, Colour] = {}
+    for (job, _), colour in colours.items():
+        hues.setdefault(job, colour)
+    hints = []
+    if len(instance.jobs) <= len(_JOB_COLOURS):
+        keys = [Patch(color=hue, label=label(job, 24, lines=1)) for job, hue in hues.items()] + keys
+    else:
+        hints.append(f"Colours repeat among the {len(instance.jobs)} jobs.")
+    if len(colours) > len(hues):
+        hints.append("Labels read job·sublot; a job's sublots differ in shade.")
+    longest = max((len(str(key.get_label())) for key in keys), default=0)
+    axes.legend(
+        keys,
+        [str(key.get_label()) for key in keys],
+        title=" ".join(hints),
+        title_fontsize=7.5,
+        alignment="left",
+        loc="upper left",
+        bbox_to_anchor=(0, -0.48 / (axes.figure.bbox.height / axes.figure.dpi)),
+        borderaxespad=0,
+        borderpad=0,
+        ncols=max(1, int(width / (0.4 + longest * 8 * _CHARACTER))),
+        handlelength=1.4,
+        columnspacing=1.2,
+    )

@@ -1,0 +1,88 @@
+"""How mean RPD changes with a varied setting, or with the size of the instances."""
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+import numpy as np
+import pandas as pd
+
+from lsbench.analysis.compare import Analysis
+from lsbench.analysis.wording import natural_order
+from lsbench.report.exhibits import Plot, only_first
+from lsbench.report.lines import MOST_LINES, Line, draw_lines
+
+_MOST_FOR_SETTINGS = 5
+_MOST_FOR_SIZES = 2
+
+
+def setting_plots(analysis: Analysis) -> Iterator[Plot]:
+    """Each setting against the algorithms, then pairs of settings against each other."""
+    if analysis.block.empty:
+        return
+    table = analysis.compared.set_index("name")
+    levels = analysis.levels.loc[table.index]
+    counts = analysis.mean_tests.model.counts if analysis.mean_tests else 1
+    points = pd.DataFrame({"rpd": table["mean_rpd"], "count": counts})
+    factors = [name for name in levels.columns[1:] if (levels[name] != "").any()]
+    views = [(name,) for name in factors]
+    views += [p for p in combinations(factors, 2) if (levels[list(p)] != "").all(axis=1).any()]
+    for view in views[:_MOST_FOR_SETTINGS]:
+        across, *others = sorted(view, key=lambda name: -levels[name].nunique())
+        chosen = levels[(levels[list(view)] != "").all(axis=1)]
+        lines = chosen["algorithm"]
+        for other in others:
+            lines = lines + f" ({other}=" + chosen[other] + ")"
+        yield _plot(
+            analysis,
+            points.loc[chosen.index].assign(level=chosen[across], line=lines),
+            across,
+            " and ".join(view),
+            " Each point averages over any other settings." * (len(factors) > len(view))
+            + only_first(_MOST_FOR_SETTINGS, len(views), "such plots"),
+        )
+
+
+def size_plots(analysis: Analysis) -> Iterator[Plot]:
+    block = analysis.block
+    if len(block) < 2:
+        return
+    properties = analysis.properties.loc[block.index]
+    # A property that classes the instances as an earlier one does would repeat its plot.
+    classings = {
+        tuple(pd.factorize(properties[name])[0]): name for name in properties.columns[::-1]
+    }
+    names = (n for n in properties if n in classings.values() and properties[n].nunique() > 1)
+    for name in islice(names, _MOST_FOR_SIZES):
+        points = block.assign(**{"": properties[name]}).melt("", var_name="line", value_name="rpd")
+        words = name.replace("_", " ")
+        yield _plot(analysis, points.rename(columns={"": "level"}).assign(count=1), words, words)
+
+
+def _plot(
+    analysis: Analysis, points: pd.DataFrame, across: str, title: str, note: str = ""
+) -> Plot:
+    """`points` holds means: their `line`, `level` and `rpd`, and the `count` of values in each."""
+    levels = sorted(points["level"].unique(), key=natural_order)
+    names = list(points["line"].unique())
+    if not set(names) <= set(analysis.algorithms["name"]):
+        names.sort(key=natural_order)
+    tests = analysis.mean_tests
+    lines = []
+    for number, name in enumerate(names[:MOST_LINES]):
+        own = points[points["line"] == name]
+        own = own.assign(x=pd.Index(levels).get_indexer(own["level"]), weight=1 / own["count"])
+        groups = own.groupby("x")
+        means, low, high = groups["rpd"].mean(), None, None
+        if tests:
+            half = tests.t * np.sqrt(tests.model.mse * groups["weight"].mean() / groups.size() / 2)
+            low, high = means - half, means + half
+        lines.append(Line(name, number, means.index, means, low, high))
+    return Plot(
+        f"interaction-{title}",
+        f"Mean RPD by {title}",
+        "Lines that are not parallel suggest an interaction."
+        + f" Bars are {100 * (1 - analysis.alpha):g}% LSD intervals." * bool(tests)
+        + note
+        + only_first(MOST_LINES, len(names), "lines"),
+        draw_lines(lines, across[0].upper() + across[1:], "Mean RPD (%)", levels=levels),
+    )

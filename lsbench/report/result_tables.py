@@ -1,0 +1,160 @@
+"""The tables of an analysis, with the captions that explain them."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from lsbench.analysis.compare import Analysis
+from lsbench.analysis.wording import counted, rounded
+from lsbench.report.exhibits import Table
+
+_OVERALL = [
+    *("name", "instances", "runs", "failed", "mean_rpd", "sd_rpd", "median_rpd"),
+    *("best_rpd", "worst_rpd", "wins", "sole_wins", "mean_rank", "seconds"),
+]
+
+
+def overall_table(analysis: Analysis) -> Table:
+    table = analysis.algorithms
+    frame = table[_OVERALL if table["compared"].all() else [*_OVERALL, "compared"]]
+    known = (analysis.instances["origin"] == "known").any()
+    return Table(
+        "rpd",
+        "Relative percentage deviation (RPD)",
+        f"Percent above {'the best known value' if known else 'the best run'} on each instance; "
+        "lower is better. Replicates are averaged first, and SD is over instances. Best and worst "
+        "take each instance's best and worst replicate. Wins include ties."
+        + " Rows not compared rest on other instances."
+        * (not table["compared"].all()),
+        _without_blanks(frame),
+    )
+
+
+def class_tables(analysis: Analysis) -> Iterator[Table]:
+    table = analysis.by_class
+    if table.empty:
+        return
+    shared = "Within a class, all algorithms are measured on the same instances."
+    means = table.pivot(index="size_class", columns="name", values="mean_rpd")
+    sizes = table.groupby("size_class", sort=False)["instances"].first()
+    means = means.reindex(index=sizes.index, columns=analysis.by_instance.columns)
+    yield _side_by_side("rpd-by-class", "Mean RPD by size class", shared, sizes.to_frame(), means)
+    yield Table("classes", "Spread and wins by size class", shared, _without_blanks(table))
+
+
+def instance_tables(analysis: Analysis) -> Iterator[Table]:
+    instances = analysis.instances.rename_axis("instance")
+    yield _side_by_side(
+        "rpd-by-instance",
+        "Mean RPD by instance",
+        "Best is the value that RPD is measured from.",
+        instances[["best"]],
+        analysis.by_instance,
+    )
+    yield Table(
+        "best-values",
+        "Best values",
+        "The origin of best is a known value, or the best run.",
+        _without_blanks(instances.reset_index()),
+    )
+    yield Table(
+        "objectives",
+        "Objectives by instance and algorithm",
+        "Best, mean, worst and SD are over replicates.",
+        _without_blanks(analysis.cells.drop(columns=["best_rpd", "worst_rpd"])),
+    )
+
+
+def anova_tables(analysis: Analysis) -> Iterator[Table]:
+    tests = analysis.mean_tests
+    if tests is None:
+        return
+    design = (
+        f"Replicates are averaged first, and the {len(analysis.block):,} instances are blocks."
+        if tests.model.block
+        else "One-way, on the replicates of the one instance."
+    )
+    effect = (
+        "Partial η² is a source's share of its own and the residual variation; ω² is less biased."
+    )
+    yield Table("anova", "Analysis of variance of RPD", f"{design} {effect}", analysis.anova)
+    columns = ["name", "mean_rpd", "lsd_low", "lsd_high", "lsd_group"]
+    columns += ["tukey_low", "tukey_high", "tukey_group", "ci_low", "ci_high"]
+    yield Table(
+        "intervals",
+        "Intervals and groups",
+        f"At the {100 * analysis.alpha:g}% level, LSD = {rounded(tests.lsd)} and Tukey's HSD = "
+        f"{rounded(tests.hsd)}. Algorithms that share a group cannot be told apart. CI is the "
+        "ordinary confidence interval, whose overlap is no test.",
+        analysis.compared[columns],
+    )
+    yield Table(
+        "mean-pairs",
+        "Pairs of means",
+        "The difference is the second's mean RPD less the first's; the effect size divides it by "
+        "the residual SD. LSD counts only after a significant F. Tukey's test allows for all pairs.",
+        analysis.mean_pairs,
+    )
+    if len(analysis.property_anova):
+        yield Table(
+            "anova-by-size",
+            "Instance size",
+            "Each property alone is tested against the variation between instances of one class. "
+            "An interaction means that the algorithms' differences depend on it.",
+            analysis.property_anova,
+        )
+
+
+def rank_tables(analysis: Analysis) -> Iterator[Table]:
+    if tests := analysis.rank_tests:
+        yield Table(
+            "friedman",
+            "Friedman's test",
+            f"Algorithms are ranked within each of {counted(tests.instances, 'instance')}. The "
+            "first row decides. Kendall's W is 1 when all instances agree on the order.",
+            tests.omnibus(),
+        )
+        yield Table(
+            "holm",
+            "Holm's test against the best rank",
+            "Read it only after a significant Friedman test.",
+            analysis.holm,
+        )
+        yield Table(
+            "nemenyi",
+            "Nemenyi's test of pairs",
+            f"Mean ranks differ when more than {tests.critical_difference:.2f} apart. "
+            "The p-value is not adjusted.",
+            analysis.rank_pairs,
+        )
+    if len(analysis.wilcoxon):
+        yield Table(
+            "wilcoxon",
+            "Head to head: Wilcoxon's signed-rank test",
+            "Each pair meets on all the instances that it shares. Better, tied and worse count "
+            "them for the first. Holm's correction is over the rows of this table.",
+            analysis.wilcoxon,
+        )
+
+
+def residual_tables(analysis: Analysis) -> Iterator[Table]:
+    if len(analysis.residual_checks):
+        yield Table(
+            "residual-checks",
+            "Checks of the ANOVA's assumptions",
+            "RPD piles up at zero, so doubts are common; the rank tests need neither normality "
+            "nor equal variance. With many residuals, trust the plots over the p-values.",
+            analysis.residual_checks,
+        )
+
+
+def _side_by_side(
+    name: str, title: str, caption: str, keys: pd.DataFrame, values: pd.DataFrame
+) -> Table:
+    frame = pd.concat([keys.reset_index(), values.reset_index(drop=True)], axis=1)
+    caption += " The lowest in each row is in bold." * (len(values.columns) > 1)
+    return Table(name, title, caption, frame, compare_from=1 + len(keys.columns))
+
+
+def _without_blanks(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, ~(frame.isna() | frame.isin([""])).all()]

@@ -1,0 +1,183 @@
+"""A table as people read it, and as CSV, Markdown and LaTeX."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from lsbench.analysis.wording import rounded
+from lsbench.formats.spreadsheet import safe_cell
+from lsbench.report.exhibits import Table
+from lsbench.report.names import one_line
+
+MISSING = "–"
+_MOST_ROWS_ON_A_PAGE = 45
+
+_HEADINGS = {
+    "name": "Algorithm",
+    "sd_rpd": "SD",
+    "median_rpd": "Median",
+    "df": "df",
+    "df_error": "Error df",
+    "p": "p",
+    "z": "z",
+    "ms": "Mean square",
+    "ss": "Sum of squares",
+    "partial_eta_squared": "Partial η²",
+    "partial_omega_squared": "Partial ω²",
+    "kendall_w": "Kendall's W",
+    "rank_biserial": "Rank-biserial r",
+}
+_CAPITALS = {"rpd", "lsd", "sd", "ci"}
+_OBJECTIVES = {"best", "mean", "worst", "best_found", "lower_bound"}
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεηθμπρστφχω"}
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {character: f"{{{character}}}" for character in "[]*`"}  # lest `\\` or `!` take them
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "×": r"$\times$",
+        "²": r"$^2$",
+        "–": "--",
+        "λ": r"$\lambda$",
+    }
+    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A table's text, by row. `bold` marks the least of the compared columns."""
+
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[tuple[str, ...]]
+    bold: list[list[bool]]
+
+
+def cells_of(table: Table) -> Cells:
+    frame = table.frame
+    first = len(frame.columns) if table.compare_from is None else table.compare_from
+    keys = [str(key) if place < first else "" for place, key in enumerate(frame.columns)]
+    columns = [column for _, column in frame.items()]
+    bold = np.zeros(frame.shape, bool)
+    if len(columns) - first > 1:
+        compared = frame.iloc[:, first:].astype(float).round(9)
+        bold[:, first:] = compared.eq(compared.min(axis=1), axis=0)
+    return Cells(
+        headings=[_heading(k) or one_line(name) for k, name in zip(keys, frame, strict=True)],
+        numeric=[column.dtype.kind in "iuf" for column in columns],
+        rows=list(zip(*map(_column_text, keys, columns), strict=True)),
+        bold=bold.tolist(),
+    )
+
+
+def as_csv(table: Table) -> str:
+    """Full precision, under the columns' own names. A missing value is an empty cell."""
+    columns = []
+    for _, column in table.frame.items():
+        write = {"f": "{:.15g}".format, "i": str, "b": str}.get(
+            column.dtype.kind, _spreadsheet_text
+        )
+        columns.append(_written(column, write, ""))
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_spreadsheet_text, table.frame.columns))
+    writer.writerows(zip(*columns, strict=True))
+    text = file.getvalue()
+    # Without this mark, a spreadsheet would read accents in its own code page.
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def as_markdown(table: Table) -> str:
+    cells = cells_of(table)
+    rows = [
+        map(markdown_text, cells.headings),
+        ["---:" if numeric else "---" for numeric in cells.numeric],
+        *_marked_up(cells, markdown_text, "**{}**"),
+    ]
+    lines = [f"| {' | '.join(row)} |" for row in rows]
+    caption = f"**{markdown_text(table.title)}.** {markdown_text(table.caption)}"
+    return "\n".join([caption.rstrip(), "", *lines, ""])
+
+
+def as_latex(table: Table) -> str:
+    """A `table` for booktabs or, when it would overrun a page, a `longtable`."""
+    cells = cells_of(table)
+    columns = "".join("r" if numeric else "l" for numeric in cells.numeric)
+    caption = latex_text(f"{table.title}. {table.caption}".rstrip())
+    caption = f"\\caption{{{caption}}}\\label{{tab:{table.name}}}"
+    head = ["\\toprule", " & ".join(map(latex_text, cells.headings)) + r" \\", "\\midrule"]
+    body = [" & ".join(row) + r" \\" for row in _marked_up(cells, latex_text, "\\textbf{{{}}}")]
+    if len(body) > _MOST_ROWS_ON_A_PAGE:
+        start = ["% \\usepackage{booktabs,longtable}", f"\\begin{{longtable}}{{{columns}}}"]
+        start += [caption + r" \\", *head, "\\endfirsthead", *head, "\\endhead"]
+        end = ["\\end{longtable}"]
+    else:
+        start = ["% \\usepackage{booktabs}", "\\begin{table}", "\\centering\\small", caption]
+        start += [f"\\begin{{tabular}}{{{columns}}}", *head]
+        end = ["\\end{tabular}", "\\end{table}"]
+    return "\n".join([*start, *body, "\\bottomrule", *end, ""])
+
+
+@lru_cache(maxsize=4096)
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", one_line(text)).translate(_ENTITIES)
+
+
+@lru_cache(maxsize=4096)
+def latex_text(text: str) -> str:
+    return one_line(text).translate(_LATEX)
+
+
+def _marked_up(cells: Cells, escape: Callable[[str], str], bold: str) -> list[list[str]]:
+    return [
+        [
+            bold.format(text)
+            if is_bold
+            else text
+            if numeric and text[0].isdigit()
+            else escape(text)
+            for text, is_bold, numeric in zip(row, marks, cells.numeric, strict=True)
+        ]
+        for row, marks in zip(cells.rows, cells.bold, strict=True)
+    ]
+
+
+def _heading(key: str) -> str:
+    words = " ".join(word.upper() if word in _CAPITALS else word for word in key.split("_"))
+    return _HEADINGS.get(key, one_line(words[:1].upper() + words[1:]))
+
+
+def _column_text(key: str, column: pd.Series) -> list[str]:
+    if column.dtype.kind == "b":
+        return _written(column, lambda value: "yes" if value else "no", MISSING)
+    if column.dtype.kind != "f":
+        return _written(column, one_line, MISSING)
+    if key == "p" or key.endswith("_p"):
+        return _written(column, lambda p: "<0.001" if p < 0.001 else f"{p:.3f}", MISSING)
+    if key in _OBJECTIVES and (column.dropna() % 1 == 0).all():
+        return _written(column, "{:.0f}".format, MISSING)
+    return _written(column, rounded, MISSING)
+
+
+def _written(column: pd.Series, write: Callable[..., str], missing: str) -> list[str]:
+    codes, values = pd.factorize(column)
+    texts = [*map(write, values.tolist()), missing]
+    return [texts[code] for code in codes.tolist()]
+
+
+def _spreadsheet_text(value: object) -> str:
+    return str(safe_cell(one_line(value)))

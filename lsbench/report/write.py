@@ -1,0 +1,148 @@
+"""Write a report: `report.html`, `report.json`, and the folders `tables` and `figures`."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from importlib.metadata import version
+from itertools import count
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from lsbench.analysis.answer import plain_answer
+from lsbench.analysis.compare import Analysis, analyse
+from lsbench.analysis.wording import counted
+from lsbench.report.files import write_file
+from lsbench.report import result_tables
+from lsbench.report.comparison_plots import means_plots, rank_plots, residual_plots
+from lsbench.report.context import MOST_SCHEDULES, ReportContext
+from lsbench.report.exhibits import Exhibit, Plot, Table
+from lsbench.report.gantt import draw_gantt
+from lsbench.report.interaction_plots import setting_plots, size_plots
+from lsbench.report.names import file_stem
+from lsbench.report.page import Section, render_page
+from lsbench.report.progress_plots import progress_plots
+from lsbench.report.style import render
+from lsbench.report.summary import summary_json
+from lsbench.report.table_text import as_csv, as_latex, as_markdown
+
+PAGE = "report.html"
+_SUMMARY = "report.json"
+_EXHIBIT_FILE = re.compile(r"(tables|figures)/[a-z0-9-]+\.(csv|md|tex|svg|pdf)")
+
+
+def write_report(
+    runs: pd.DataFrame, folder: str | PathLike[str], *, context: ReportContext | None = None
+) -> Analysis:
+    """Analyse the runs and write their report, in place of any earlier one in the folder."""
+    context, folder = context or ReportContext(), Path(folder)
+    analysis = analyse(
+        runs,
+        factors=context.factors,
+        pooled=context.pooled,
+        best_known=context.best_known,
+        alpha=context.alpha,
+    )
+    analysis = replace(analysis, notes=[*context.notes, *analysis.notes])
+    sections = _with_file_names(_sections(analysis, context))
+    files, drawings = set(), {}
+    for exhibit in (exhibit for section in sections for exhibit in section.exhibits):
+        for name, content in exhibit_files(exhibit).items():
+            write_file(folder / name, content)
+            files.add(name)
+            if name.endswith(".svg"):
+                drawings[exhibit.name] = content
+
+    page = render_page(
+        context.title,
+        sections,
+        drawings,
+        subtitle=_subtitle(analysis, context),
+        answer=plain_answer(analysis),
+        notes=analysis.notes,
+        command=context.command,
+    )
+    write_file(folder / PAGE, page.encode())
+    for stale in _earlier_files(folder) - files:
+        (folder / stale).unlink(missing_ok=True)
+    summary = summary_json(analysis) | {"files": sorted(files)}
+    write_file(folder / _SUMMARY, json.dumps(summary, indent=1, allow_nan=False).encode())
+    return analysis
+
+
+def exhibit_files(exhibit: Exhibit) -> dict[str, bytes]:
+    """A table as CSV, Markdown and LaTeX, or a plot as SVG and PDF, by their paths in a report."""
+    if isinstance(exhibit, Table):
+        writers = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
+        return {
+            f"tables/{exhibit.name}.{k}": write(exhibit).encode() for k, write in writers.items()
+        }
+    pictures = render(exhibit.figure, ("svg", "pdf"))
+    return {f"figures/{exhibit.name}.{kind}": picture for kind, picture in pictures.items()}
+
+
+def _sections(analysis: Analysis, context: ReportContext) -> list[Section]:
+    tables = result_tables
+    contents: dict[str, list[Exhibit]] = {
+        "Overall": [tables.overall_table(analysis), *means_plots(analysis)],
+        "Settings": [*setting_plots(analysis)],
+        "By size": [*tables.class_tables(analysis), *size_plots(analysis)],
+        "By instance": [*tables.instance_tables(analysis)],
+        "Analysis of variance": [
+            *tables.anova_tables(analysis),
+            *tables.residual_tables(analysis),
+            *residual_plots(analysis),
+        ],
+        "Rank tests": [*rank_plots(analysis), *tables.rank_tables(analysis)],
+        "Convergence": [*progress_plots(analysis, context.traces, context.clock)],
+        "Best schedules": [*_gantt_plots(analysis, context)],
+    }
+    return [Section(title, exhibits) for title, exhibits in contents.items()]
+
+
+def _gantt_plots(analysis: Analysis, context: ReportContext) -> Iterator[Plot]:
+    drawn, total = context.schedules[:MOST_SCHEDULES], len(analysis.instances)
+    cut = f" Charts are drawn for {len(drawn)} of {total:,} instances." * (len(drawn) < total)
+    for instance, schedule in drawn:
+        yield Plot(
+            f"gantt-{instance.name}",
+            f"Best schedule of {instance.name}",
+            f"{counted(len(schedule.operations), 'operation')}.{cut}",
+            draw_gantt(instance, schedule),
+        )
+
+
+def _with_file_names(sections: Sequence[Section]) -> list[Section]:
+    """Names may hold users' words, so make each one safe, and unlike the rest."""
+    taken: set[str] = set()
+
+    def renamed(exhibit: Exhibit) -> Exhibit:
+        stem = file_stem(exhibit.name)
+        candidates = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+        taken.add(name := next(name for name in candidates if name not in taken))
+        return replace(exhibit, name=name)
+
+    return [Section(section.title, list(map(renamed, section.exhibits))) for section in sections]
+
+
+def _subtitle(analysis: Analysis, context: ReportContext) -> str:
+    kind = "treatment" if len(analysis.levels.columns) > 1 else "algorithm"
+    parts = [
+        f"Scale: {context.scale}" if context.scale else "",
+        counted(len(analysis.algorithms), kind),
+        counted(len(analysis.instances), "instance"),
+        counted(len(analysis.runs), "run"),
+        f"lsbench {version('lsbench')}",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    """The tables and figures that the last report here wrote. No other file is ever removed."""
+    try:
+        names = json.loads((folder / _SUMMARY).read_bytes())["files"]
+        return {name for name in names if _EXHIBIT_FILE.fullmatch(name)}
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
