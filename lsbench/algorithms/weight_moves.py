@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsbench.decoders.kernel import Floats, inlined
-from lsbench.decoders.lottery import Lottery, new_lottery
-from lsbench.decoders.stream import Stream, another, below, uniform
+from lsbench.decoders.lottery import Lottery, draw_winner, new_lottery
+from lsbench.decoders.stream import Stream, another, uniform
 from lsbench.decoders.tables import Shop
 
 
@@ -34,16 +34,19 @@ def randomise_weights(stream: Stream, weights: Floats) -> None:
 
 
 @inlined
-def step_weight(stream: Stream, weights: Floats, sublot: int, max_step: float) -> None:
-    """Step one weight up or down, and keep it within [0, 1]."""
-    stepped = weights[sublot] + max_step * (2.0 * uniform(stream) - 1.0)
-    weights[sublot] = min(1.0, max(0.0, stepped))
+def step_weight(stream: Stream, moves: WeightMoves, turn: int, weights: Floats) -> int:
+    """Step the weight of the next winning sublot up or down, within [0, 1]. Gives the sublot."""
+    sublot, luck = draw_winner(stream, moves.stepping, turn)
+    weights[sublot] = min(1.0, max(0.0, weights[sublot] + moves.max_step * (2.0 * luck - 1.0)))
+    return sublot
 
 
 @inlined
-def swap_weights(stream: Stream, shop: Shop, weights: Floats, job: int) -> None:
-    """Swap the weights of two of a job's sublots."""
+def swap_weights(stream: Stream, shop: Shop, moves: WeightMoves, turn: int, weights: Floats) -> int:
+    """Swap two weights of the next winning job. Gives the job."""
+    job, luck = draw_winner(stream, moves.swapping, turn)
     own = weights[shop.first_sublot[job] : shop.first_sublot[job + 1]]
-    one = below(stream, len(own))
+    one = int(luck * len(own))
     other = another(stream, len(own), one)
     own[one], own[other] = own[other], own[one]
+    return job

@@ -62,10 +62,17 @@ def occupy(shop: Shop, clocks: Clocks, sublot: int, option: int, end: float) -> 
 @inlined
 def objective(shop: Shop, ready: Floats) -> float:
     """The shop's objective, from the time at which each sublot is done."""
-    value = 0.0
+    if not shop.sums_completions:
+        return _latest(ready)
+    total = 0.0
     for job in range(len(shop.lot_size)):
-        completion = 0.0
-        for sublot in range(shop.first_sublot[job], shop.first_sublot[job + 1]):
-            completion = max(completion, ready[sublot])
-        value = value + completion if shop.sums_completions else max(value, completion)
-    return value
+        total += _latest(ready[shop.first_sublot[job] : shop.first_sublot[job + 1]])
+    return total
+
+
+@inlined
+def _latest(times: Floats) -> float:
+    latest = 0.0
+    for sublot in range(len(times)):
+        latest = max(latest, times[sublot])
+    return latest

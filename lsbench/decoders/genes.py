@@ -1,8 +1,8 @@
 """The decoder of the job shop paper's chromosomes: Section 3.4 of Defersha and Chen.
 
 The paper's gene (j, s, o, m) is kept in two parts. An *order* lists the tasks (j, s, o), which are
-numbered sublot by sublot along each route. An *assignment* gives each task its machine, as a place
-among the task's eligible machines.
+numbered sublot by sublot along each route. An *assignment* gives each task its *choice*: that task
+on one of its eligible machines.
 """
 
 from typing import Any, NamedTuple, TypeAlias
@@ -20,40 +20,42 @@ Genes: TypeAlias = NDArray[np.unsignedinteger[Any]]
 
 _CHOICE = np.dtype(
     [(name, np.float64) for name in ("unit_time", "lag", "attached")]
-    + [(name, np.uint32) for name in ("sublot", "machine", "setup_row", "setup_column")]
-    + [("task", np.uint32), ("option", np.uint32)],
+    + [(name, np.uint32) for name in ("sublot", "machine", "setup_row", "setup_column")],
     align=True,
 )
 
 
 class Tasks(NamedTuple):
-    """A *choice* is a task on one of its eligible machines, with all that timing it takes."""
-
     # By sublot.
     first_task: Indices
     # By task.
     sublot_of: Indices
     first_choice: Indices
+    # By choice. `choices` has all that timing one takes, side by side in memory.
+    task_of: Indices
+    option_of: Indices
     choices: NDArray[Any]
+    # Working space, by sublot: 1 unless it is empty.
+    in_use: NDArray[np.uint64]
 
 
 def tabulate_tasks(shop: Shop) -> Tasks:
-    first_task, sublot_of, operation = _expand(shop.first_operation, shop.job_of)
-    first_choice, task, option = _expand(shop.first_option, operation)
-    sublot = sublot_of[task]
+    first_task, sublot_of, operation_of = _expand(shop.first_operation, shop.job_of)
+    first_choice, task_of, option_of = _expand(shop.first_option, operation_of)
+    choices = np.zeros(len(task_of), _CHOICE)
+    choices["sublot"] = sublot = sublot_of[task_of]
     within_job = sublot - shop.first_sublot[shop.job_of[sublot]]
-    choices = np.zeros(len(task), _CHOICE)
-    choices["task"], choices["option"], choices["sublot"] = task, option, sublot
-    choices["unit_time"] = shop.unit_time[shop.first_time[option] + within_job]
+    choices["unit_time"] = shop.unit_time[shop.first_time[option_of] + within_job]
     for name in ("lag", "attached"):
-        choices[name] = getattr(shop, name)[operation[task]]
+        choices[name] = getattr(shop, name)[operation_of[task_of]]
     for name in ("machine", "setup_row", "setup_column"):
-        choices[name] = getattr(shop, name)[option]
-    return Tasks(first_task, sublot_of, first_choice, choices)
+        choices[name] = getattr(shop, name)[option_of]
+    in_use = np.zeros(len(shop.job_of), np.uint64)
+    return Tasks(first_task, sublot_of, first_choice, task_of, option_of, choices, in_use)
 
 
 def _expand(first_part: Indices, wholes: Indices) -> tuple[Indices, Indices, Indices]:
-    """List the parts of each of `wholes`: where each whole starts, and each entry's whole and part."""
+    """List the parts of all `wholes`: where each whole starts, and each entry's owner and part."""
     counts = np.diff(first_part)[wholes]
     first = indices(np.insert(np.cumsum(counts), 0, 0))
     owner = indices(np.repeat(np.arange(len(wholes)), counts))
@@ -66,10 +68,13 @@ def fitness(
 ) -> float:
     """The objective when the tasks start as early as they can, in their order."""
     # Empty sublots are dropped first, and by arithmetic: a branch would often be mispredicted.
+    for sublot in range(len(sizes)):
+        tasks.in_use[sublot] = sizes[sublot] > 0.0
     steps = np.uint64(0)
-    for task in order:
-        clocks.chosen[steps] = tasks.first_choice[task] + assignment[task]
-        steps += np.uint64(sizes[tasks.sublot_of[task]] > 0.0)
+    for place in range(len(order)):
+        task = order[place]
+        clocks.chosen[steps] = assignment[task]
+        steps += tasks.in_use[tasks.sublot_of[task]]
     reset(shop, clocks)
     for step in range(steps):
         choice = tasks.choices[clocks.chosen[step]]
@@ -85,5 +90,4 @@ def fitness(
 
 def genes_dispatch(tasks: Tasks, sizes: Floats, order: Genes, assignment: Genes) -> Dispatch:
     """The steps that `fitness` takes."""
-    chosen = tasks.choices[tasks.first_choice[order] + assignment[order]]
-    return Dispatch(sizes.copy(), indices(chosen["sublot"]), indices(chosen["option"]))
+    return Dispatch(sizes.copy(), tasks.sublot_of[order], tasks.option_of[assignment[order]])

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lsbench.decoders.kernel import Floats, Indices, indices, inlined
-from lsbench.decoders.stream import Stream, below, uniform
+from lsbench.decoders.stream import Stream, bits, uniform
+
+_HALF = np.uint64(32)
 
 
 class Lottery(NamedTuple):
@@ -31,21 +33,20 @@ def new_lottery(items: ArrayLike, chance: float) -> Lottery:
 
 
 @inlined
-def draw_outcome(stream: Stream, at_most: Floats) -> int:
-    """A whole number from a cumulative distribution that ends in 1. Small ones come fastest."""
+def count_winners(stream: Stream, lottery: Lottery) -> int:
+    """Open a draw. Its winners come from `draw_winner`, for each turn from 0 up to this count."""
     drawn = uniform(stream)
-    outcome = 0
-    while at_most[outcome] <= drawn:
-        outcome += 1
-    return outcome
+    count = 0
+    while lottery.at_most[np.uint64(count)] <= drawn:
+        count += 1
+    return count
 
 
 @inlined
-def draw_winners(stream: Stream, lottery: Lottery) -> int:
-    """Move this draw's winners to the front of `items`, and say how many they are."""
-    items = lottery.items
-    count = draw_outcome(stream, lottery.at_most)
-    for place in range(count):
-        other = np.uint64(place + below(stream, len(items) - place))
-        items[place], items[other] = items[other], items[place]
-    return count
+def draw_winner(stream: Stream, lottery: Lottery, turn: int) -> tuple[int, float]:
+    """An item that has not yet won in this draw, and from the spare bits a number in [0, 1)."""
+    items, drawn, first = lottery.items, bits(stream), np.uint64(turn)
+    place = first + ((drawn >> _HALF) * (np.uint64(len(items)) - first) >> _HALF)
+    winner = items[place]
+    items[place], items[first] = items[first], winner
+    return winner, float(np.uint32(drawn)) * 2.0**-32

@@ -13,7 +13,7 @@ from lsbench.algorithms.weight_moves import (
     swap_weights,
 )
 from lsbench.decoders.kernel import Floats, Indices, copy, inlined, relocate
-from lsbench.decoders.lottery import draw_winners
+from lsbench.decoders.lottery import count_winners
 from lsbench.decoders.stream import Stream, another, below, shuffle, uniform
 from lsbench.decoders.sublots import split_lot, split_lots
 from lsbench.decoders.tables import Shop
@@ -71,12 +71,11 @@ def randomise(stream: Stream, shop: Shop, solutions: Solutions, row: int) -> Non
 def perturb(stream: Stream, shop: Shop, moves: Moves, solutions: Solutions, row: int) -> None:
     """Give each move its chance: SSStM, SSSwM, SOShM and SOSwM."""
     weights, sizes, order = solutions.weights[row], solutions.sizes[row], solutions.order[row]
-    stepping, swapping, max_step = moves.weights
-    for sublot in stepping.items[: draw_winners(stream, stepping)]:
-        step_weight(stream, weights, sublot, max_step)
+    for turn in range(count_winners(stream, moves.weights.stepping)):
+        sublot = step_weight(stream, moves.weights, turn, weights)
         split_lot(shop, np.int64(shop.job_of[sublot]), weights, sizes)
-    for job in swapping.items[: draw_winners(stream, swapping)]:
-        swap_weights(stream, shop, weights, job)
+    for turn in range(count_winners(stream, moves.weights.swapping)):
+        job = swap_weights(stream, shop, moves.weights, turn, weights)
         split_lot(shop, np.int64(job), weights, sizes)
     if uniform(stream) < moves.order_shift:
         place = below(stream, len(order))

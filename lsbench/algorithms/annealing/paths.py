@@ -20,7 +20,7 @@ class Group(NamedTuple):
     # The candidates of as many paths as are decoded together.
     trials: Solutions
     best: Solutions
-    # `evaluations`, the count at which the paths last `restarted`, and the best's exact `objective`.
+    # `evaluations`, their count when the paths last `restarted`, and the best's exact `objective`.
     progress: Record
     stages: Stages
     clocks: Clocks

@@ -10,6 +10,7 @@ from lsbench.algorithms.annealing.moves import new_moves, new_solutions
 from lsbench.algorithms.annealing.parameters import Parameters
 from lsbench.algorithms.annealing.paths import Group, anneal
 from lsbench.algorithms.interface import Migrant
+from lsbench.algorithms.memory import require_room
 from lsbench.decoders.clocks import new_clocks
 from lsbench.decoders.dispatch import to_schedule
 from lsbench.decoders.earliest_finish import earliest_finish_dispatch
@@ -33,10 +34,12 @@ class Annealing:
         self.levels = count_levels(shop, parameters)
         # The first iteration draws the paths, and periods count from its end.
         self.last_round = parameters.paths
+        best = new_solutions(shop, 1)
+        require_room("annealing, parameter paths", parameters.paths, best)
         self.group = Group(
             paths=new_solutions(shop, parameters.paths),
             trials=new_solutions(shop, BATCH),
-            best=new_solutions(shop, 1),
+            best=best,
             progress=record(evaluations=0, restarted=parameters.paths, objective=math.inf),
             stages=tabulate_stages(instance, shop),
             clocks=new_clocks(shop),

@@ -23,13 +23,16 @@ class Population(NamedTuple):
 
 
 def new_chromosome(tasks: Tasks) -> Chromosome:
-    count, most_machines = len(tasks.sublot_of), int(np.diff(tasks.first_choice).max())
+    count = len(tasks.sublot_of)
     return Chromosome(
         weights=np.zeros(len(tasks.first_task) - 1),
-        # Never under 16 bits, so that small and large shops share their compiled code.
-        order=np.zeros(count, np.promote_types(np.min_scalar_type(count), np.uint16)),
-        assignment=np.zeros(count, np.min_scalar_type(most_machines)),
+        order=_new_genes(count, count),
+        assignment=_new_genes(count, len(tasks.choices)),
     )
+
+
+def _new_genes(count: int, values: int) -> Genes:
+    return np.zeros(count, np.uint16 if values <= 2**16 else np.uint32)
 
 
 def new_population(like: Chromosome, size: int) -> Population:

@@ -1,5 +1,6 @@
 """The six mutations of Section 3.2.3."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ from lsbench.algorithms.genetic.parameters import Parameters
 from lsbench.algorithms.weight_moves import WeightMoves, new_weight_moves, step_weight, swap_weights
 from lsbench.decoders.genes import Genes, Tasks
 from lsbench.decoders.kernel import Floats, fill, inlined, relocate
-from lsbench.decoders.lottery import Lottery, draw_winners, new_lottery
+from lsbench.decoders.lottery import Lottery, count_winners, draw_winner, new_lottery
 from lsbench.decoders.stream import Stream, another, below, uniform
-from lsbench.decoders.sublots import split_lots
+from lsbench.decoders.sublots import split_lot
 from lsbench.decoders.tables import Shop
 
 
@@ -22,7 +23,8 @@ class Mutations(NamedTuple):
     reassigning: Lottery
     intelligent_assignment: float
     order_shift: float
-    # Working space, by machine.
+    # Working space, by job and by machine.
+    scale: Floats
     workload: Floats
 
 
@@ -34,6 +36,7 @@ def new_mutations(shop: Shop, tasks: Tasks, parameters: Parameters) -> Mutations
         new_lottery(flexible, parameters.random_assignment),
         float(parameters.intelligent_assignment),
         float(parameters.order_shift),
+        np.zeros(len(shop.lot_size)),
         np.zeros(len(shop.release)),
     )
 
@@ -43,17 +46,12 @@ def mutate(
     stream: Stream, shop: Shop, tasks: Tasks, mutations: Mutations, child: Chromosome, sizes: Floats
 ) -> None:
     """Give each mutation its chance, in the paper's order, and set the child's sublot `sizes`."""
-    stepping, swapping, max_step = mutations.weights
-    for sublot in stepping.items[: draw_winners(stream, stepping)]:
-        step_weight(stream, child.weights, sublot, max_step)
-    for job in swapping.items[: draw_winners(stream, swapping)]:
-        swap_weights(stream, shop, child.weights, job)
-    degenerate(shop, child.weights, mutations.degeneration_limit)
-    split_lots(shop, child.weights, sizes)
-    reassigning = mutations.reassigning
-    for task in reassigning.items[: draw_winners(stream, reassigning)]:
-        machines = np.int64(tasks.first_choice[task + 1] - tasks.first_choice[task])
-        child.assignment[task] = another(stream, machines, np.int64(child.assignment[task]))
+    for turn in range(count_winners(stream, mutations.weights.stepping)):
+        step_weight(stream, mutations.weights, turn, child.weights)
+    for turn in range(count_winners(stream, mutations.weights.swapping)):
+        swap_weights(stream, shop, mutations.weights, turn, child.weights)
+    degenerate(shop, child.weights, mutations.degeneration_limit, sizes, mutations.scale)
+    reassign_at_random(stream, tasks, mutations.reassigning, child.assignment)
     if uniform(stream) < mutations.intelligent_assignment:
         relieve_busiest(stream, tasks, sizes, child.assignment, mutations.workload)
     if uniform(stream) < mutations.order_shift:
@@ -61,15 +59,34 @@ def mutate(
 
 
 @inlined
-def degenerate(shop: Shop, weights: Floats, limit: float) -> None:
-    """SSD: empty every sublot that has less than the share `limit` of its job's weight."""
-    for job in range(len(shop.lot_size)):
+def degenerate(shop: Shop, weights: Floats, limit: float, sizes: Floats, scale: Floats) -> None:
+    """SSD: empty every sublot with under the share `limit` of its job's weight, and set `sizes`."""
+    for job in range(len(scale)):
         first, stop = shop.first_sublot[job], shop.first_sublot[job + 1]
-        total = 0.0
+        total = kept = 0.0
         for sublot in range(first, stop):
             total += weights[sublot]
         for sublot in range(first, stop):
             weights[sublot] *= weights[sublot] >= limit * total
+            kept += weights[sublot]
+        scale[job] = shop.lot_size[job] / kept
+    for sublot in range(len(sizes)):
+        sizes[sublot] = weights[sublot] * scale[shop.job_of[sublot]]
+    # That is all of Eq. 20, but for the jobs that need more care.
+    for job in range(len(scale)):
+        plain = not (shop.whole_units or shop.split_is_given[job])
+        if not (plain and limit * shop.lot_size[job] >= 1.0 and scale[job] < math.inf):
+            split_lot(shop, job, weights, sizes)
+
+
+@inlined
+def reassign_at_random(stream: Stream, tasks: Tasks, lottery: Lottery, assignment: Genes) -> None:
+    """ROAM: each task that wins goes to another of its machines."""
+    for turn in range(count_winners(stream, lottery)):
+        task, luck = draw_winner(stream, lottery, turn)
+        first, stop = np.int64(tasks.first_choice[task]), np.int64(tasks.first_choice[task + 1])
+        choice = first + int(luck * (stop - first - 1))
+        assignment[task] = choice + (choice >= assignment[task])
 
 
 @inlined
@@ -79,7 +96,7 @@ def relieve_busiest(
     """IOAM: a task of the busiest machine goes to the least busy one, if that is eligible."""
     fill(workload, 0.0)
     for task in range(len(assignment)):
-        choice = tasks.choices[tasks.first_choice[task] + assignment[task]]
+        choice = tasks.choices[assignment[task]]
         workload[choice.machine] += sizes[choice.sublot] * choice.unit_time
     busiest = idlest = 0
     for machine in range(len(workload)):
@@ -89,12 +106,12 @@ def relieve_busiest(
         return
     while True:  # ends, as the busiest machine has some work
         task = below(stream, len(assignment))
-        eligible = tasks.choices[tasks.first_choice[task] : tasks.first_choice[task + 1]]
-        if eligible[assignment[task]].machine == busiest and sizes[tasks.sublot_of[task]] > 0.0:
+        choice = tasks.choices[assignment[task]]
+        if choice.machine == busiest and sizes[choice.sublot] > 0.0:
             break
-    for place in range(len(eligible)):
-        if eligible[place].machine == idlest:
-            assignment[task] = place
+    for other in range(tasks.first_choice[task], tasks.first_choice[task + 1]):
+        if tasks.choices[other].machine == idlest:
+            assignment[task] = other
 
 
 @inlined

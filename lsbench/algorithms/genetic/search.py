@@ -12,6 +12,7 @@ from lsbench.algorithms.genetic.parameters import Parameters
 from lsbench.algorithms.genetic.pezzella import new_workspace
 from lsbench.algorithms.genetic.selection import hold_tournaments, winning_ranks
 from lsbench.algorithms.interface import Migrant
+from lsbench.algorithms.memory import require_room
 from lsbench.algorithms.migration import arrivals, departures, fittest
 from lsbench.decoders.clocks import new_clocks
 from lsbench.decoders.dispatch import to_schedule
@@ -40,6 +41,7 @@ class Genetic:
         self.mutations = new_mutations(shop, self.tasks, parameters)
         self.winning_ranks = winning_ranks(parameters.population, parameters.tournament_factor)
         best = new_chromosome(self.tasks)
+        require_room("genetic, parameter population", parameters.population, best)
         self.island = Island(
             population=new_population(best, parameters.population),
             values=np.full(parameters.population, np.inf),
