@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from lsbench.cli.terminal import printable, say
+from lsbench.cli.terminal import say
 
 
 def command(
@@ -40,10 +40,12 @@ def command(
     except KeyboardInterrupt:
         say("Interrupted. The runs that ended are stored, and the same command does the rest.")
         raise
-    from lsbench.cli.report import show_report
+    from lsbench.report.summary import summary_text
+    from lsbench.report.write import PAGE
 
-    assert outcome.report is not None
-    show_report(outcome.report)
+    assert outcome.analysis is not None
+    print(summary_text(outcome.analysis), flush=True)
+    say(f"Wrote {outcome.folder / PAGE} and {outcome.folder / 'runs.csv'}")
     if outcome.failed:
         say(
             f"Failed runs: {outcome.failed:,}. The column `error` of {outcome.folder / 'runs.csv'} "
@@ -61,6 +63,6 @@ def _forecast(overrides: list[str]) -> None:
         say(note)
     hours = f"{work.core_hours:,.0f}" if work.core_hours >= 100 else f"{work.core_hours:.3g}"
     amount = f"very roughly {hours}" if work.rough else hours
-    print(printable(f"{work.runs:,} runs, {work.missing:,} to do, {amount} CPU-hours"))
+    print(f"{work.runs:,} runs, {work.missing:,} to do, {amount} CPU-hours")
     if work.rough:
         say("The time that an evaluation budget takes is guessed from the sizes of the shops.")

@@ -110,8 +110,10 @@ def check_outputs(out: Path | None, gantt: Path | None) -> None:
 
     for path in filter(None, (out, gantt)):
         check_writable(path)
-    if gantt and gantt.suffix.lower() not in (".svg", ".pdf", ".png"):
-        raise unexpected("--gantt", str(gantt), "a name that ends in .svg, .pdf or .png")
+    if gantt:
+        from lsbench.report.style import picture_format
+
+        picture_format(gantt)
 
 
 @contextmanager

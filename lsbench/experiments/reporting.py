@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from lsbench.analysis.compare import Analysis
 from lsbench.errors import InputError
 from lsbench.experiments.record import unpack, unpack_schedule
 from lsbench.experiments.store import Store, reading
 from lsbench.experiments.tables import planned_runs
 from lsbench.report.context import MOST_SCHEDULES, ReportContext
-from lsbench.report.write import Report, write_report
+from lsbench.report.write import write_report
 from lsbench.shop.instance import Instance
 from lsbench.shop.schedule import Schedule
 
@@ -22,7 +23,7 @@ _MOST_TRACES = 5000
 
 def report_folder(
     folder: Path, out: Path, best_known: pd.DataFrame | None = None, alpha: float | None = None
-) -> Report:
+) -> Analysis:
     """Report on the latest experiment in `folder`. What is not given is as in its config."""
     with reading(folder) as store:
         runs = planned_runs(store)

@@ -17,7 +17,7 @@ from lsbench.parallel.cluster import Cluster
 if TYPE_CHECKING:
     import pandas as pd
 
-    from lsbench.report.write import Report
+    from lsbench.analysis.compare import Analysis
 
 
 class Observer:
@@ -43,7 +43,7 @@ class Outcome:
     folder: Path
     runs: "pd.DataFrame"
     performed: int
-    report: "Report | None"
+    analysis: "Analysis | None"
 
     @property
     def failed(self) -> int:
