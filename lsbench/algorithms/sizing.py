@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lsbench.algorithms.highs import LARGEST_LIMIT, new_highs, run
 from lsbench.decoders.dispatch import Dispatch, from_schedule, to_schedule
 from lsbench.decoders.kernel import Flags, Floats, Ints
 from lsbench.decoders.tables import Shop, tabulate
 from lsbench.shop.instance import Instance
 from lsbench.shop.schedule import Schedule
 
-_NO_LIMIT = 2**31 - 1
 _NOISE = 1e-9
 # Whole units are found by branching up to this many tasks, and by rounding alone beyond it.
 _MOST_TASKS_TO_BRANCH = 300
@@ -76,7 +76,7 @@ class _Sizer:
         self, shop: Shop, dispatch: Dispatch, iterations: int | None, seconds: float | None
     ) -> None:
         self.shop, self.dispatch = shop, dispatch
-        self.iterations = _NO_LIMIT if iterations is None else min(iterations, _NO_LIMIT)
+        self.iterations = LARGEST_LIMIT if iterations is None else min(iterations, LARGEST_LIMIT)
         self.deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
 
     def candidates(self) -> list[Floats]:
@@ -88,7 +88,7 @@ class _Sizer:
         found = [optimum]
         if self.shop.whole_units and len(self.dispatch.sublots) <= _MOST_TASKS_TO_BRANCH:
             found += filter(None, [self._solve(optimum.sizes > 0, integral=True)])
-        return [_cleaned(self.shop, optimum.sizes) for optimum in found]
+        return [cleaned(self.shop, optimum.sizes) for optimum in found]
 
     def _drop_sublots(self, optimum: _Optimum) -> _Optimum | None:
         """A sublot at the floor still pays its setups. Try without all such, then half, ..."""
@@ -106,30 +106,19 @@ class _Sizer:
         return None
 
     def _solve(self, in_use: Flags, integral: bool = False) -> _Optimum | None:
-        import highspy
-
         seconds = self.deadline - time.perf_counter()
         if seconds <= 0 or self.iterations <= 0:
             return None
-        highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "threads": 1,
-            "time_limit": seconds,
-            "simplex_iteration_limit": self.iterations,
-            "mip_max_nodes": min(_MOST_NODES, 1 + self.iterations // len(self.dispatch.sublots)),
-            "mip_rel_gap": 0.0,
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
+        highs = new_highs(
+            time_limit=seconds,
+            simplex_iteration_limit=self.iterations,
+            mip_max_nodes=min(_MOST_NODES, 1 + self.iterations // len(self.dispatch.sublots)),
+            mip_rel_gap=0.0,
+        )
         _pass_program(highs, self.shop, _tasks(self.shop, self.dispatch, in_use), in_use, integral)
-        if highs.run() == highspy.HighsStatus.kError:
-            # HiGHS refuses to run if this thread last used it with another number of threads.
-            highspy.Highs.resetGlobalScheduler(True)
-            highs.run()
-        info = highs.getInfo()
+        solved, info = run(highs), highs.getInfo()
         self.iterations -= max(info.simplex_iteration_count, 1)
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        if not solved:
             return None
         solution, count = highs.getSolution(), len(in_use)
         sizes = np.where(in_use, np.maximum(solution.col_value[:count], 1), 0)
@@ -214,7 +203,7 @@ def _largest_sublots(shop: Shop, sizes: Floats) -> Ints:
     return np.lexsort((sizes, shop.job_of))[shop.first_sublot[1:] - 1]
 
 
-def _cleaned(shop: Shop, sizes: Floats) -> Floats:
+def cleaned(shop: Shop, sizes: Floats) -> Floats:
     """Sizes free of the solver's tolerances: whole where they must be, and adding up to the lot."""
     if shop.whole_units:
         # Rounding the running total keeps every sublot at one unit or more.
