@@ -20,7 +20,8 @@ def run(highs: Any) -> bool:
     """Solve, without the GIL, and say whether there is a feasible solution to read."""
     import highspy
 
-    if highs.run() == highspy.HighsStatus.kError:
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
         # Each calling thread has one pool of workers, and HiGHS will not change its size.
         highspy.Highs.resetGlobalScheduler(True)
         highs.run()

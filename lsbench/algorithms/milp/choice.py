@@ -1,0 +1,98 @@
+"""Which model suits an instance, and how large it would be. Nothing here builds one."""
+
+from collections import Counter, defaultdict
+from math import comb
+from typing import Literal, NamedTuple, get_args
+
+from lsbench.shop.instance import Instance
+
+# From the narrowest to the one that takes every instance.
+ModelName = Literal["two-stage", "flow-line", "hybrid-flow-shop", "flexible-job-shop"]
+
+MOST_COEFFICIENTS = 3_000_000
+
+
+class Size(NamedTuple):
+    """An estimate."""
+
+    constraints: int
+    coefficients: int
+
+
+def declines(instance: Instance) -> str | None:
+    return obstacle(narrowest_model(instance), instance)
+
+
+def narrowest_model(instance: Instance) -> ModelName:
+    names: tuple[ModelName, ...] = get_args(ModelName)
+    fitting = [name for name in names if not _unmodelled(name, instance)]
+    return next((name for name in fitting if not obstacle(name, instance)), fitting[0])
+
+
+def obstacle(name: ModelName, instance: Instance) -> str | None:
+    """What keeps a model from an instance: a constraint that it lacks, or its size."""
+    if constraint := _unmodelled(name, instance):
+        return constraint
+    size = size_of(name, instance)
+    if size.coefficients <= MOST_COEFFICIENTS:
+        return None
+    return (
+        f"a model this large (about {size.constraints:,} constraints with {size.coefficients:,} "
+        f"coefficients, where the limit is {MOST_COEFFICIENTS:,} coefficients)"
+    )
+
+
+def _unmodelled(name: ModelName, instance: Instance) -> str | None:
+    jobs = instance.jobs
+    has_sublots = any(job.most_sublots > 1 for job in jobs)
+    lags = {"lags": any(operation.lag for job in jobs for operation in job.operations)}
+    setups = {"setups": any(_has_setups(instance, machine) for machine in instance.setups)}
+    match name:
+        case "two-stage":
+            stages = sorted(Counter(machine.stage or 0 for machine in instance.machines).items())
+            found = {
+                "shops other than one machine followed by two": [n for _, n in stages] != [1, 2],
+                "skipped stages": any(len(job.operations) < 2 for job in jobs),
+                "sublots": has_sublots,
+                **setups,
+                **lags,
+            }
+        case "flow-line":
+            found = {"sublots that may part": has_sublots and not instance.contiguous, **setups}
+        case "hybrid-flow-shop":
+            found = {"job shops": not instance.stages}
+        case "flexible-job-shop":
+            found = {}
+    return next((constraint for constraint, present in found.items() if present), None)
+
+
+def _has_setups(instance: Instance, machine: str) -> bool:
+    table = instance.setups.get(machine)
+    return table is not None and any(map(any, (table.initial, *table.matrix)))
+
+
+def size_of(name: ModelName, instance: Instance) -> Size:
+    visits: dict[str, Counter[int]] = defaultdict(Counter)  # by machine and job
+    for number, job in enumerate(instance.jobs):
+        for operation in job.operations:
+            for machine in operation.times:
+                visits[machine][number] += 1
+    constraints, coefficients = 3 * instance.tasks, 8 * instance.tasks
+    for machine, by_job in visits.items():
+        operations = by_job.total()
+        sublots = {job: instance.jobs[job].most_sublots for job in by_job}
+        tasks = sum(count * sublots[job] for job, count in by_job.items())
+        if name in ("two-stage", "flow-line"):
+            choices = max(len(step.times) for j in by_job for step in instance.jobs[j].operations)
+            constraints += operations * (operations - 1)
+            coefficients += operations * (operations - 1) * (3 if choices == 1 else 4 + choices)
+            coefficients += 4 * tasks
+        else:  # a run for each task
+            returns = sum(comb(count, 2) * sublots[job] for job, count in by_job.items())
+            setups = operations if _has_setups(instance, machine) else 0
+            constraints += tasks * (3 * tasks + setups + returns)
+            coefficients += tasks * (18 * tasks + setups * operations + returns * tasks)
+    if name == "two-stage":
+        constraints += 2 * comb(len(instance.jobs), 3)
+        coefficients += 6 * comb(len(instance.jobs), 3)
+    return Size(constraints, coefficients)

@@ -1,0 +1,42 @@
+"""`lsbench export`: an instance's MILP, for any other solver."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsbench.cli import reading
+from lsbench.cli.terminal import say
+
+
+def command(
+    file: reading.InstanceFile,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="Where to write it: MODEL.mps or MODEL.lp.")
+    ],
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="two-stage, flow-line, hybrid-flow-shop or flexible-job-shop."
+        ),
+    ] = "auto",
+    format: reading.Format = None,
+    which: reading.Which = None,
+    max_sublots: reading.MaxSublots = None,
+    lot_size: reading.LotSize = None,
+    encoding: reading.Encoding = None,
+) -> None:
+    """Write the MILP of an instance, as `solve --algorithm milp` builds it."""
+    from lsbench.algorithms.milp import ALGORITHM
+    from lsbench.algorithms.milp.solver import export
+    from lsbench.algorithms.parameters import resolve
+    from lsbench.errors import unexpected
+    from lsbench.formats.text import check_writable, write_text
+
+    if (suffix := out.suffix.lower()) not in (".mps", ".lp"):
+        raise unexpected("--out", str(out), "a name that ends in .mps or .lp")
+    check_writable(out)
+    parameters = resolve(ALGORITHM, {"model": model})
+    instance = reading.load_instance(file, format, which, max_sublots, lot_size, encoding)
+    write_text(out, export(instance, parameters, suffix))
+    say(f"Wrote {out}")

@@ -1,0 +1,52 @@
+"""`lsbench polish`: the best sublot sizes for any program's schedule."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lsbench.cli import reading
+
+
+def command(
+    file: reading.InstanceFile,
+    schedule_file: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="A feasible schedule, as JSON or CSV.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the result, as JSON or CSV.")
+    ] = None,
+    seconds: Annotated[
+        float, typer.Option(metavar="S", help="The most time to spend on the sizes.")
+    ] = 60,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    format: reading.Format = None,
+    which: reading.Which = None,
+    max_sublots: reading.MaxSublots = None,
+    lot_size: reading.LotSize = None,
+    encoding: reading.Encoding = None,
+) -> None:
+    """Give a schedule the best sublot sizes for its machines and sequences."""
+    from lsbench.algorithms.sizing import polish
+    from lsbench.errors import unexpected
+    from lsbench.formats.feasible import read_feasible
+    from lsbench.formats.schedule_file import write_schedule
+    from lsbench.formats.text import check_writable
+    from lsbench.shop.check import require_feasible
+
+    if not seconds > 0:
+        raise unexpected("--seconds", seconds, "a number above 0")
+    if out:
+        check_writable(out)
+    instance = reading.load_instance(file, format, which, max_sublots, lot_size, encoding)
+    given = read_feasible(instance, schedule_file, encoding)
+    polished = polish(instance, given, seconds)
+    require_feasible(instance, polished)
+    if out:
+        write_schedule(polished, out)
+    if as_json:
+        values = {"before": given.objective, "objective": polished.objective}
+        print(json.dumps({"instance": instance.name, **values}))
+    else:
+        print(f"before     {given.objective:.10g}\nobjective  {polished.objective:.10g}")

@@ -1,0 +1,32 @@
+"""Running a `Solver` by hand, and shops small enough for `brute_force`."""
+
+import sys
+from itertools import count
+
+from lsbench.algorithms.budget import Budget
+from lsbench.algorithms.catalogue import load
+from lsbench.algorithms.interface import Terms
+from lsbench.algorithms.parameters import resolve
+from lsbench.shop.check import check
+from tests.support.shops import example, random_shop
+
+AMPLE = Terms(Budget(seconds=300), seed=1)
+
+
+def answer_of(name, instance, terms=AMPLE, **settings):
+    """The solver's answer. Its schedule, if it has one, has passed the check."""
+    solver = load(name)
+    answer = solver.solve(instance, resolve(solver, settings), terms)
+    assert answer.schedule is None or check(instance, answer.schedule) == []
+    return answer
+
+
+def tiny_shop(seed, suits=lambda instance: True, **features):
+    """A random shop of four to six tasks."""
+    shops = (random_shop(10_000 * seed + draw, **features) for draw in count())
+    return next(shop for shop in shops if 4 <= shop.tasks <= 6 and suits(shop))
+
+
+if __name__ == "__main__":  # for tests that need a process in which nothing is imported yet
+    for solver_name in sys.argv[1:]:
+        print(answer_of(solver_name, example("two-stage-3")).schedule.objective)
