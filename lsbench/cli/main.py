@@ -18,6 +18,7 @@ FAILED, BAD_INPUT = 1, 2
 _MODULES = {
     "solve": "solve",
     "check": "check",
+    "polish": "polish",
     "run": "run",
     "report": "report",
     "repeat": "repeat",
