@@ -19,11 +19,12 @@ def command(
         _section(f"Parameters of {algorithm}, with their defaults", _defaults(algorithm))
         return
     from lsbench.experiments.library import Library
+    from lsbench.generators.catalogue import descriptions
     from lsbench.resources import CONF
 
     _section("Algorithms", SUMMARIES)
     print()
-    _section("Generators", {})
+    _section("Generators", descriptions())
     print()
     _section("Experiments", Library([CONF]).descriptions("experiment"))
 

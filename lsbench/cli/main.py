@@ -4,28 +4,38 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
 
+from lsbench.cli import (
+    check,
+    convert,
+    export,
+    generate,
+    listing,
+    polish,
+    repeat,
+    report,
+    run,
+    solve,
+)
 from lsbench.cli.terminal import say
 from lsbench.errors import InputError
 
 FAILED, BAD_INPUT = 1, 2
 
-_MODULES = {
-    "solve": "solve",
-    "check": "check",
-    "polish": "polish",
-    "run": "run",
-    "report": "report",
-    "repeat": "repeat",
-    "generate": "generate",
-    "convert": "convert",
-    "export": "export",
-    "list": "listing",
+_COMMANDS = {
+    "solve": solve.command,
+    "check": check.command,
+    "polish": polish.command,
+    "run": run.command,
+    "report": report.command,
+    "repeat": repeat.command,
+    "generate": generate.command,
+    "convert": convert.command,
+    "export": export.command,
+    "list": listing.command,
 }
 
 app = typer.Typer(
@@ -36,9 +46,8 @@ app = typer.Typer(
     rich_markup_mode=None,  # importing rich would double the time that --help takes
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _name, _module in _MODULES.items():
-    if find_spec(f"lsbench.cli.{_module}"):
-        app.command(_name)(import_module(f"lsbench.cli.{_module}").command)
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,5 +1,7 @@
 """`lsbench run`: run or resume an experiment, then report."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 import typer
@@ -36,15 +38,16 @@ def command(
     from lsbench.experiments.run import run_experiment
 
     try:
-        outcome = run_experiment(overrides or [], observer=TerminalProgress())
+        with redirect_stdout(sys.stderr):  # Ray prints its warnings
+            outcome = run_experiment(overrides or [], observer=TerminalProgress())
     except KeyboardInterrupt:
         say("Interrupted. The runs that ended are stored, and the same command does the rest.")
         raise
-    from lsbench.report.summary import summary_text
+    from lsbench.cli.report import show_report
     from lsbench.report.write import PAGE
 
     assert outcome.analysis is not None
-    print(summary_text(outcome.analysis), flush=True)
+    show_report(outcome.analysis)
     say(f"Wrote {outcome.folder / PAGE} and {outcome.folder / 'runs.csv'}")
     if outcome.failed:
         say(

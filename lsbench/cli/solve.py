@@ -2,9 +2,10 @@
 
 import json
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -123,7 +124,8 @@ def running(algorithm: str) -> Iterator[None]:
     from lsbench.shop.check import InfeasibleSchedule
 
     try:
-        with on_compile(lambda: say(COMPILING)):
+        # Ray prints its warnings, and a search may print anything, but stdout is for results.
+        with on_compile(lambda: say(COMPILING)), redirect_stdout(sys.stderr):
             yield
     except InfeasibleSchedule as error:
         say(f"lsbench: {algorithm} failed: {error}")
@@ -147,16 +149,14 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
 
 
 def summary(instance: "Instance", algorithm: str, seed: int, result: "Result") -> dict[str, Any]:
-    objective = result.objective
-    # A bound that a solver proved may pass the objective by that solver's tolerance.
-    bound = result.bound if objective is None else min(result.bound, objective)
+    objective, bound = result.objective, result.bound
     return {
         "instance": instance.name,
         "algorithm": algorithm,
         "seed": seed,
         "objective": objective,
         "lower_bound": bound,
-        "gap": None if objective is None else (objective - bound) / (objective or 1),
+        "gap": None if objective is None else max(0, objective - bound) / (objective or 1),
         "islands": result.islands,
         "evaluations": result.evaluations,
         "seconds": result.seconds,

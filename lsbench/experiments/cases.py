@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import json
 import os
 import zlib
 from collections import Counter
@@ -18,6 +19,7 @@ from lsbench.experiments.schema import Experiment, InstanceEntry, listed
 from lsbench.formats.instance_json import canonical_text, from_text
 from lsbench.formats.read import read_instances
 from lsbench.formats.text import errors_in
+from lsbench.generators.generate import generate
 from lsbench.generators.lots import split_into_lots
 from lsbench.resources import INSTANCES
 from lsbench.shop.bounds import lower_bound
@@ -39,7 +41,9 @@ class Case:
 
     @cached_property
     def packed(self) -> bytes:
-        return zlib.compress(canonical_text(self.instance).encode(), level=1)
+        """A line with the name, which schedules refer to, and then the rest."""
+        text = f"{json.dumps(self.instance.name)}\n{canonical_text(self.instance)}"
+        return zlib.compress(text.encode(), level=1)
 
     @cached_property
     def hash(self) -> str:
@@ -60,7 +64,8 @@ class Case:
 
 
 def unpack_instance(packed: bytes) -> Instance:
-    return from_text(zlib.decompress(packed).decode())
+    name, text = zlib.decompress(packed).decode().split("\n", 1)
+    return from_text(text, json.loads(name))
 
 
 def expand_cases(experiment: Experiment) -> list[Case]:
@@ -124,8 +129,6 @@ def _examples(pattern: str) -> list[Path]:
 
 
 def _generated(names: str | list[str], entry: InstanceEntry) -> Iterator[Case]:
-    from lsbench.generators.generate import generate
-
     if entry.seeds is not None and entry.count:
         raise InputError("instances: an entry has both seeds and count, expected one of them")
     seeds = range(1, (entry.count or 1) + 1) if entry.seeds is None else listed(entry.seeds)

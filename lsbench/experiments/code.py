@@ -6,10 +6,15 @@ from functools import partial
 
 from lsbench.algorithms import catalogue
 from lsbench.algorithms.interface import Algorithm
+from lsbench.errors import InputError
 from lsbench.fingerprint import fingerprint
 
 # With what it imports, this is all of the framework that can change a run's result.
 _FRAMEWORK = "lsbench.parallel.local"
+
+
+class CodeMismatchError(InputError):
+    """A worker's code is not the driver's. That is no run's fault, so it ends the experiment."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +37,8 @@ def versioned(algorithms_hash: str) -> str:
 
 def _load_built_in(name: str, version: str) -> Algorithm:
     if (here := find_code(name).version) != version:
-        raise RuntimeError(
-            f"the worker has version {here} of {name}, and the driver {version}. "
+        raise CodeMismatchError(
+            f"a worker has version {here} of {name}, and the driver {version}. "
             "Install the same lsbench on every node, and do not edit it during a run"
         )
     return catalogue.load(name)

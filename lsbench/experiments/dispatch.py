@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 from lsbench.algorithms.interface import Solver
-from lsbench.experiments.code import Code
+from lsbench.experiments.code import Code, CodeMismatchError
 from lsbench.experiments.perform import BATCH_SECONDS, Order, conclude, fill_cache, perform
 from lsbench.experiments.plan import Cell, Run
 from lsbench.experiments.record import Record, record_of_fault
@@ -132,6 +132,8 @@ class Dispatcher:
             grown = min(max(self._batch, 2 * done), _LARGEST_BATCH)
             self._batch = grown if done == len(runs) else done
             return list(zip(runs, job.value, strict=False))
+        if isinstance(fault.error, CodeMismatchError):
+            raise fault.error
         if len(runs) == 1:
             self._losses[runs[0].key] += 1
             if not isinstance(fault, Loss) or self._losses[runs[0].key] > fault.retries:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from lsbench.algorithms.budget import Budget
 from lsbench.algorithms.interface import Algorithm
 from lsbench.algorithms.parameters import resolve
-from lsbench.experiments.code import Code
+from lsbench.experiments.code import Code, CodeMismatchError
 from lsbench.experiments.record import Record, record_of, record_of_fault
 from lsbench.parallel.faults import Fault
 from lsbench.parallel.host import Share, combine
@@ -51,6 +51,8 @@ def perform(worker: Worker, orders: Sequence[Order]) -> list[Record]:
         try:
             result = run_locally(order.request(), order.threads, worker.stop, worker.beat)
             records.append(record_of(result))
+        except CodeMismatchError:
+            raise
         except (Exception, SystemExit) as error:
             return [*records, record_of_fault(Fault.raised(error, traceback.format_exc()))]
         if time.monotonic() - began > BATCH_SECONDS:

@@ -41,7 +41,7 @@ def record_of(result: Result) -> Record:
     return Record(
         status="ok" if schedule else "no_schedule",
         environment=environment(),
-        objective=float(schedule.objective) if schedule else None,
+        objective=result.objective,
         lower_bound=float(result.bound),
         evaluations=int(result.evaluations),
         seconds=result.seconds,
@@ -53,7 +53,10 @@ def record_of(result: Result) -> Record:
 
 
 def record_of_fault(fault: Fault) -> Record:
-    return Record("failed", environment(), error=fault.reason, traceback=fault.details or None)
+    reason, details = (
+        text.encode(errors="replace").decode() for text in (fault.reason, fault.details)
+    )
+    return Record("failed", environment(), error=reason, traceback=details or None)
 
 
 def pack(value: Any) -> bytes:

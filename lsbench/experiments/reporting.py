@@ -1,6 +1,5 @@
 """From a store to a report. Nothing here reads an instance file or a config."""
 
-import io
 import json
 from pathlib import Path
 from typing import Any
@@ -30,7 +29,7 @@ def report_folder(
         if runs.empty or (runs["status"] == "missing").all():
             raise InputError(f"{folder}: no run has ended yet, so there is nothing to report")
         context = _context(store, runs, best_known, alpha)
-    return write_report(runs.drop(columns="cpu_seconds"), out, context=context)
+    return write_report(runs, out, context=context)
 
 
 def _context(
@@ -38,7 +37,7 @@ def _context(
 ) -> ReportContext:
     about = store.description()
     if best_known is None and about["best_known"]:
-        best_known = pd.read_json(io.StringIO(about["best_known"]), orient="table")
+        best_known = pd.DataFrame(about["best_known"])
     solved = runs[runs["status"] == "ok"]
     return ReportContext(
         title=about["description"] or about["name"],

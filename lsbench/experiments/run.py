@@ -134,7 +134,7 @@ def _describe(experiment: Experiment, plan: Plan, command: str) -> dict[str, Any
     if experiment.best_known:
         from lsbench.formats.runs_table import read_best_known
 
-        best_known = read_best_known(Path(experiment.best_known)).to_json(orient="table")
+        best_known = read_best_known(Path(experiment.best_known).expanduser()).to_dict("list")
     for name in experiment.pooled:
         if name not in columns:
             raise unknown("column", name, sorted(columns), "pooled")

@@ -67,13 +67,14 @@ def _run_solver(
     )
     seconds = search_clock() - began
     cpu_seconds = min(time.process_time() - cpu_began, seconds * workers)
-    trace = []
+    trace, proved = [], answer.bound or 0
     if (schedule := answer.schedule) is not None:
         require_feasible(request.instance, schedule)
         reached = next((p.seconds for p in points if p.objective <= schedule.objective), seconds)
         trace = improvements(p for p in points if p.objective > schedule.objective)
         trace.append(Point(reached, answer.evaluations, schedule.objective))
-    bound = max(request.bound, answer.bound or 0)
+        proved = min(proved, schedule.objective)  # it may pass that by the solver's tolerance
+    bound = max(request.bound, proved)
     return Result(schedule, answer.evaluations, seconds, cpu_seconds, bound, trace=trace)
 
 

@@ -12,9 +12,11 @@ from lsbench.decoders.compiling import search_clock
 from lsbench.parallel.request import Leg
 
 SLICE_SECONDS = 0.015
-_LEAST_SLICES = 50
-# An evaluation can become 100 times dearer when a search enters another phase. So slices grow
-# slowly, and for a while they remember the slowest rate.
+_LEAST_SLICES = 25
+# An evaluation can become this many times dearer when a search enters another phase. So slices
+# grow slowly, remember the slowest rate for a while, and shrink as the limit comes near.
+_WORST_SLOWDOWN = 100
+_TOLERATED_OVERRUN = 0.15
 _GROWTH = 2
 _RATES_REMEMBERED = 8
 # The horizon follows its estimate in steps of this share, which keeps the record of legs short.
@@ -112,7 +114,9 @@ class Timed:
         return used >= self._limit
 
     def next_leg(self, evaluations: int, used: float) -> Leg:
-        until = evaluations + self._size.within((self._limit - used) / self._sharers)
+        left = self._limit - used
+        seconds = min(left / self._sharers, (left + _TOLERATED_OVERRUN) / _WORST_SLOWDOWN)
+        until = evaluations + self._size.within(seconds)
         # The first slices are too short to tell the rate: they mostly measure Python.
         if evaluations and used >= self._limit / (2 * _LEAST_SLICES):
             estimate = max(until, int(evaluations * self._limit / used))

@@ -61,7 +61,8 @@ class Result:
 
     @property
     def objective(self) -> float | None:
-        return self.schedule.objective if self.schedule else None
+        """Without the last bits of rounding error, which would break ties between equal runs."""
+        return round(float(self.schedule.objective), 9) if self.schedule else None
 
 
 def improvements(points: Iterable[Point]) -> list[Point]:

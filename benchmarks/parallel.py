@@ -1,0 +1,130 @@
+"""What Ray, migration and the store cost, start-up aside. It needs two cores with nothing else on.
+
+python benchmarks/parallel.py [islands] [busy] [many] [--size FRACTION]
+"""
+
+import argparse
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import replace
+
+from lsbench.algorithms.budget import Budget
+from lsbench.algorithms.catalogue import load
+from lsbench.algorithms.parameters import resolve
+from lsbench.experiments.run import Observer, run_experiment
+from lsbench.generators.generate import generate
+from lsbench.parallel.cluster import Cluster
+from lsbench.parallel.local import run_locally
+from lsbench.parallel.remote import run_on_pool
+from lsbench.parallel.request import Request
+from lsbench.parallel.worker import warm_up
+
+WORKERS = 2
+SWEEP = ["experiment=compare", "algorithms=genetic", f"workers={WORKERS}"]
+SMALL_POPULATION = "parameters.population=50"
+
+
+def verdict(label, figure, target, met):
+    print(f"{label:<58}{figure:>10}   target {target}: {'met' if met else 'MISSED'}", flush=True)
+
+
+def remark(label, figure):
+    print(f"{label:<58}{figure:>10}", flush=True)
+
+
+def islands(size):
+    """48 fully connected islands: 2 Ray workers against 1 local worker."""
+    genetic, stop = load("genetic"), threading.Event()
+    parameters = resolve(genetic, {"topology": "full"})
+    budget = Budget(evaluations=max(1, round(100_000 * size)))
+    request = Request(generate("fjsp-2", 1), genetic, parameters, budget, 1, 48, bound=0)
+    # Rounds with next to no work between them show what a round itself costs.
+    chatty = resolve(genetic, {"topology": "full", "population": 10, "migration_interval": 1})
+    rounds = max(10, round(500 * size))
+    idle = replace(request, parameters=chatty, budget=Budget(evaluations=10 * rounds))
+    warm_up(request)
+    with Cluster(WORKERS) as cluster:
+        run_on_pool(cluster.pool, idle, WORKERS, stop)
+        ratios = []
+        for _ in range(3):
+            local = run_locally(request, 1, stop)
+            on_ray = run_on_pool(cluster.pool, request, WORKERS, stop)
+            assert on_ray.schedule == local.schedule
+            ratios.append(local.seconds / on_ray.seconds)
+        speed = statistics.median(ratios)
+        verdict("48 islands: 2 Ray workers against 1 local", f"{speed:.2f}x", "1.7x", speed >= 1.7)
+        for count in (WORKERS, 48):
+            result = run_on_pool(cluster.pool, replace(idle, islands=count), WORKERS, stop)
+            remark(f"  a round of {count} islands", f"{1000 * result.seconds / rounds:.2f} ms")
+
+
+class Stopwatch(Observer):
+    """Runs from the first stored batch to the last, when every worker is up and warm."""
+
+    def __init__(self):
+        self.first = None
+        self.runs = self.searching = self.wall = self.drivers_cpu = 0
+
+    def stored(self, finished):
+        if not finished:
+            return
+        now, cpu = time.perf_counter(), time.process_time()
+        if self.first is None:
+            self.first = now, cpu
+            return
+        self.runs += len(finished)
+        self.searching += sum(record.seconds for _, record in finished)
+        self.wall, self.drivers_cpu = now - self.first[0], cpu - self.first[1]
+
+
+def busy(size):
+    """2,000 runs of 20 ms. Busy means searching: building, checking and storing do not count."""
+    runs = ["instances=[{example:'fjsp-*'},{example:hffs-hybrid}]", "budget.seconds=0.02"]
+    with tempfile.TemporaryDirectory() as folder:
+        overrides = [*SWEEP, *runs, f"replicates={max(10, round(500 * size))}", f"output={folder}"]
+        run_experiment(overrides, observer=(watch := Stopwatch()), report=False)
+    share = watch.searching / (WORKERS * watch.wall)
+    verdict(f"{watch.runs:,} runs of 20 ms: workers busy", f"{share:.1%}", "85%", share >= 0.85)
+
+
+def many(size):
+    """100,000 tiny runs on 100 instances, and then the same command again."""
+    runs = ["instances=[{generator:two-stage-5,count:100}]", "budget.evaluations=10"]
+    with tempfile.TemporaryDirectory() as folder:
+        replicates = f"replicates={max(1, round(1000 * size))}"
+        overrides = [*SWEEP, SMALL_POPULATION, *runs, replicates, f"output={folder}"]
+        outcome = run_experiment(overrides, observer=(watch := Stopwatch()))
+        assert not outcome.failed
+        unit = 2**20 if sys.platform == "darwin" else 2**10
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        label = f"{len(outcome.runs):,} tiny runs and their report: driver's peak"
+        verdict(label, f"{peak:.0f} MB", "1 GB", peak < 1024)
+        remark("  a worker's time for a run", f"{1000 * WORKERS * watch.wall / watch.runs:.2f} ms")
+        remark("  the driver's CPU for a run", f"{1000 * watch.drivers_cpu / watch.runs:.3f} ms")
+
+        began, command = time.perf_counter(), [sys.executable, "-m", "lsbench", "run", *overrides]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as again:
+            assert b"nothing to do" in again.stderr.readline()
+            found = time.perf_counter() - began
+            again.communicate()
+        verdict("  a restart finds nothing to do", f"{found:.1f} s", "15 s", found <= 15)
+        remark("  and has written its report again", f"{time.perf_counter() - began:.1f} s")
+
+
+BENCHMARKS = {"many": many, "busy": busy, "islands": islands}  # the peak of memory is read first
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--size", type=float, default=1, help="a fraction, for a short trial")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is named {', '.join(unknown)}")
+    for name, benchmark in BENCHMARKS.items():
+        if name in (arguments.names or BENCHMARKS):
+            benchmark(arguments.size)

@@ -1,0 +1,23 @@
+import subprocess
+import sys
+
+from lsbench.algorithms.catalogue import SUMMARIES
+from lsbench.cli.terminal import printable
+from tests.support.command import lsbench
+
+
+def test_help_imports_no_slow_library():
+    command = [sys.executable, "-X", "importtime", "-m", "lsbench", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & {"numpy", "numba", "pandas", "ray", "rich", "hydra", "matplotlib"}
+
+
+def test_list_has_a_line_for_each_algorithm_generator_and_experiment():
+    names = {line.split()[0] for line in lsbench("list").stdout.splitlines() if line}
+    assert {*SUMMARIES, "hffs-10d", "fjsp-3", "demo", "compare"} < names
+
+
+def test_a_name_cannot_steer_the_terminal():
+    assert printable("a\x1b[2J\rb\nü") == "a\\x1b[2J\\rb\nü"

@@ -1,0 +1,69 @@
+import json
+import os
+import signal
+import subprocess
+
+import psutil
+import pytest
+
+from lsbench.formats.schedule_file import read_schedule
+from lsbench.resources import INSTANCES
+from lsbench.shop.check import check
+from tests.support.command import lsbench
+from tests.support.rays import started, wait_until
+from tests.support.shops import example
+
+GENETIC = "solve", INSTANCES / "fjsp-case2.json", "--algorithm=genetic"
+
+
+def test_solve_prints_json_and_writes_a_feasible_schedule_and_its_chart(tmp_path):
+    outputs = "--out", tmp_path / "s.json", "--gantt", tmp_path / "s.svg"
+    done = lsbench(*GENETIC, "--evaluations=300", "--islands=3", "--seed=5", "--json", *outputs)
+    result, schedule = json.loads(done.stdout), read_schedule(tmp_path / "s.json")
+    assert (result["instance"], result["seed"], result["evaluations"]) == ("fjsp-case2", 5, 900)
+    assert result["lower_bound"] <= result["objective"] == pytest.approx(schedule.objective)
+    assert check(example("fjsp-case2"), schedule) == []
+    assert "<svg" in (tmp_path / "s.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--seconds=1", "--evaluations=1"], "both --seconds and --evaluations"),
+        (["--seconds=nan"], "got nan, expected a number above 0"),
+        (["--set=topology"], "expected KEY=VALUE"),
+        (["--set=topology=star"], "expected one of full, mesh, ring"),
+        (["--out=."], "got a folder"),
+    ],
+)
+def test_bad_options_exit_2_with_a_message(options, message):
+    done = lsbench(*GENETIC, *options)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+
+
+@pytest.mark.slow
+def test_ctrl_c_gives_the_best_so_far():
+    options = "--seconds=3600", "--islands=4", "--workers=2", "--json"
+    with started("lsbench", *GENETIC, *options, stdout=subprocess.PIPE) as process:
+        wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 4)
+        process.send_signal(signal.SIGINT)
+        output, _ = process.communicate(timeout=300)
+    assert process.returncode == 0
+    assert json.loads(output)["objective"] > 0
+
+
+@pytest.mark.slow
+def test_only_a_first_run_compiles_and_its_budget_does_not_pay(tmp_path):
+    environment = os.environ | {"LSBENCH_CACHE_DIR": str(tmp_path)}
+    first, second = (lsbench(*GENETIC, "--seconds=1", "--json", env=environment) for _ in range(2))
+    assert (first.stderr.count("Compiling"), second.stderr) == (1, "")
+    assert json.loads(first.stdout)["evaluations"] > 100  # had it paid, there would be one
+
+
+@pytest.mark.slow
+def test_both_back_ends_write_the_same_schedule(tmp_path):
+    for backend in ("local", "ray"):
+        options = "--evaluations=2000", "--islands=48", f"--backend={backend}"
+        assert lsbench(*GENETIC, *options, "--out", tmp_path / backend).returncode == 0
+    assert (tmp_path / "local").read_text() == (tmp_path / "ray").read_text()

@@ -1,0 +1,37 @@
+"""The paces on a simulated clock."""
+
+import pytest
+
+from lsbench.parallel.pacing import SLICE_SECONDS, Counted, Timed
+from lsbench.parallel.request import Leg
+
+
+def spend(pace, cost):
+    """The (seconds, leg, is a trace point) of each slice, if evaluation k takes `cost(k)`."""
+    slices, evaluations, used = [], 0, 0.0
+    while not pace.spent(evaluations, used):
+        leg = pace.next_leg(evaluations, used)
+        assert evaluations < leg.until <= leg.horizon
+        seconds = sum(map(cost, range(evaluations, leg.until)))
+        slices.append((seconds, leg, pace.passed(leg, leg.until - evaluations, seconds)))
+        evaluations, used = leg.until, used + seconds
+    return slices
+
+
+def test_the_horizon_settles_on_what_the_time_allows():
+    slices = spend(Timed(2, sharers=1), lambda _: 1e-4)
+    assert sum(seconds for seconds, _, _ in slices) == pytest.approx(2, abs=2e-4)
+    assert all(leg.horizon == pytest.approx(20_000, rel=0.02) for _, leg, _ in slices[10:])
+    assert max(seconds for seconds, _, _ in slices) <= SLICE_SECONDS + 1e-9
+
+
+@pytest.mark.parametrize("change", [10, 1000, 50_000, 90_000, 98_000, 99_000, 99_900])
+def test_evaluations_that_turn_a_hundred_times_dearer_barely_overrun(change):
+    slices = spend(Timed(1, sharers=1), lambda k: 1e-5 if k < change else 1e-3)
+    assert sum(seconds for seconds, _, _ in slices) <= 1.2
+
+
+def test_the_marks_of_a_counted_trace_do_not_depend_on_speed():
+    fast, slow = (spend(Counted([Leg(30_000, 30_000)]), lambda _, c=c: c) for c in (1e-6, 1e-3))
+    assert len(slow) > len(fast)
+    assert [leg for _, leg, marked in fast if marked] == [leg for _, leg, marked in slow if marked]

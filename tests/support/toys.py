@@ -1,0 +1,124 @@
+"""Algorithms that need no compiling, and that misbehave or keep a diary when told to.
+
+They solve shops of one task, by drawing its start at random.
+"""
+
+import os
+import re
+import signal
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from lsbench.algorithms.interface import Answer, Heuristic, Migrant, Solver
+from lsbench.algorithms.parameters import Topology
+from lsbench.experiments.code import Code
+from lsbench.shop.instance import Instance, Job, Machine, Operation
+from lsbench.shop.schedule import Schedule, Task
+
+
+def one_task(name="one-task"):
+    return Instance(name, [Machine("M")], [Job("J", [Operation({"M": 1})])])
+
+
+def starting_at(instance, start):
+    return Schedule(instance.name, start + 1, [Task("J", 1, 1, "M", 1, start, start, start + 1)])
+
+
+@dataclass(frozen=True)
+class Parameters:
+    topology: Topology = "ring"
+    interval: int = 10
+    pause: float = 0  # seconds for each evaluation
+    fault: str = ""
+    victim: int = 0  # the island that has the fault
+    diary: str = ""  # a folder
+
+
+class Toy:
+    """Its draws depend on the horizon and on all that it has received, so any change shows."""
+
+    def __init__(self, instance, parameters, rng):
+        self.instance, self.parameters, self.rng = instance, parameters, rng
+        [self.number] = rng.bit_generator.seed_seq.spawn_key
+        self.fault = parameters.fault if self.number == parameters.victim else ""
+        self.evaluations = self.rounds = self.last_round = self.mixed = 0
+        self.objective, self.finished = np.inf, False
+
+    def advance(self, until, horizon):
+        assert self.evaluations < until <= horizon
+        while self.evaluations < until and not self.finished:
+            self.evaluations += 1
+            start = (1000 * self.rng.random() + self.mixed + horizon % 997) % 1000
+            self.objective = min(self.objective, start + 1)
+            if self.parameters.pause:
+                time.sleep(self.parameters.pause)
+            if self.evaluations == 25 and self.fault:
+                self.misbehave(horizon)
+
+    def misbehave(self, horizon):
+        mark, warming_up = Path(self.parameters.diary, "died"), horizon > 100
+        match self.fault:
+            case "raise":
+                raise ZeroDivisionError("on purpose")
+            case "hang":
+                time.sleep(3600)
+            case "hold-gil":
+                re.match("(a+)+b", "a" * 64)
+            case "die":
+                os.kill(os.getpid(), signal.SIGKILL)
+            case "die-once" if not warming_up and not mark.exists():
+                mark.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            case "give-up":
+                self.finished = True
+            case "optimum":
+                self.objective, self.finished = 1, True
+
+    def schedule(self):
+        return starting_at(self.instance, -5 if self.fault == "cheat" else self.objective - 1)
+
+    def next_migration(self, horizon):
+        return self.last_round + self.parameters.interval
+
+    def emigrants(self):
+        return [Migrant(self.objective, (np.array([self.number, self.rounds]),))]
+
+    def immigrate(self, migrants):
+        for migrant in migrants:
+            assert migrant.genes[0][1] == self.rounds
+            assert not migrant.genes[0].flags.writeable
+            self.mixed = (3 * self.mixed + migrant.objective) % 1000
+        if self.parameters.diary:
+            with Path(self.parameters.diary, f"{self.number}.txt").open("a") as diary:
+                print(os.getpid(), *(migrant.genes[0][0] for migrant in migrants), file=diary)
+        self.rounds, self.last_round = self.rounds + 1, self.evaluations
+
+
+def read_diary(folder, island):
+    """For each round, the process that hosted the island and the islands that it heard from."""
+    rounds = (map(int, line.split()) for line in (folder / f"{island}.txt").open())
+    return [(process, senders) for process, *senders in rounds]
+
+
+def _solve(instance, parameters, terms):
+    if parameters.fault == "no-schedule":
+        return Answer(None, bound=1)
+    for objective in (9, 7):
+        terms.improved(objective)
+    if parameters.fault == "wait":
+        terms.stop.wait()
+    return Answer(starting_at(instance, terms.workers), evaluations=3, bound=1.5)
+
+
+TOY = Heuristic(name="toy", parameters=Parameters, start=Toy)
+TOY_SOLVER = Solver(name="toy-solver", parameters=Parameters, solve=_solve)
+_BY_NAME = {algorithm.name: algorithm for algorithm in (TOY, TOY_SOLVER)}
+
+
+def toy_code(name, version="1"):
+    """Stands in for `find_code`."""
+    return Code(name, version, partial(_BY_NAME.get, name))
