@@ -20,7 +20,7 @@ def departures(policy: Policy, values: Floats, rate: float, rng: np.random.Gener
     count = min(len(values), max(round(rate * len(values)), int(rate > 0)))
     if policy == "random-random":
         return rng.choice(len(values), count, replace=False)
-    return fittest(values, count)
+    return _least(values, count)
 
 
 def arrivals(
@@ -29,13 +29,13 @@ def arrivals(
     """Each migrant, with the member that it replaces. If there are too many, the best get in."""
     admitted = sorted(migrants, key=lambda migrant: migrant.objective)[: len(values)]
     if policy == "best-worst":
-        members = fittest(-values, len(admitted))
+        members = _least(-values, len(admitted))
     else:
         members = rng.choice(len(values), len(admitted), replace=False)
     return list(zip(members.tolist(), admitted, strict=True))
 
 
-def fittest(values: Floats, count: int) -> Ints:
+def _least(values: Floats, count: int) -> Ints:
     """The places of the `count` least values, in order. Ties fall alike on every processor."""
     if count == 0:
         return np.empty(0, np.int64)

@@ -9,7 +9,7 @@ import pytest
 from lsbench.algorithms.genetic import ALGORITHM, crossovers, mutations, pezzella
 from lsbench.algorithms.genetic.chromosomes import Chromosome
 from lsbench.algorithms.genetic.parameters import Parameters
-from lsbench.algorithms.genetic.selection import hold_tournaments, winning_ranks
+from lsbench.algorithms.genetic.selection import select, winning_ranks
 from lsbench.algorithms.parameters import resolve
 from lsbench.decoders.genes import tabulate_tasks
 from lsbench.decoders.kernel import kernel, record
@@ -88,11 +88,15 @@ def mutated(stream, count=300, parent=first_parent, **chances):
     return children, sizes
 
 
-def test_tournament_winners_are_the_best_of_k_distinct_members(stream):
-    pool = np.zeros(20_000, np.uint32)
-    hold_tournaments(stream, winning_ranks(10, 0.3), pool)
-    every_tournament = np.bincount([min(entrants) for entrants in combinations(range(10), 3)])
-    assert np.bincount(pool) / len(pool) == pytest.approx(every_tournament / 120, abs=0.01)
+@pytest.mark.parametrize("values", [[4, 0, 9, 2, 7, 1, 8, 3, 6, 5], [2, 1, 1, 3, 1, 2, 1, 1, 3, 4]])
+def test_tournament_winners_are_the_best_of_k_distinct_members(stream, values):
+    values, chances = np.array(values, float), np.zeros(10)
+    for entrants in map(np.array, combinations(range(10), 3)):
+        best = entrants[values[entrants] == values[entrants].min()]
+        chances[best] += 1 / (120 * len(best))
+    pool = np.zeros(40_000, np.uint32)
+    winners = select(stream, winning_ranks(10, 0.3), values, pool)[pool]
+    assert np.bincount(winners, minlength=10) / len(pool) == pytest.approx(chances, abs=0.01)
 
 
 def test_a_pair_picks_one_crossover_and_applies_it_with_its_own_chance(stream):

@@ -73,10 +73,10 @@ def perturb(stream: Stream, shop: Shop, moves: Moves, solutions: Solutions, row:
     weights, sizes, order = solutions.weights[row], solutions.sizes[row], solutions.order[row]
     for turn in range(count_winners(stream, moves.weights.stepping)):
         sublot = step_weight(stream, moves.weights, turn, weights)
-        split_lot(shop, np.int64(shop.job_of[sublot]), weights, sizes)
+        split_lot(shop, int(shop.job_of[sublot]), weights, sizes)
     for turn in range(count_winners(stream, moves.weights.swapping)):
         job = swap_weights(stream, shop, moves.weights, turn, weights)
-        split_lot(shop, np.int64(job), weights, sizes)
+        split_lot(shop, int(job), weights, sizes)
     if uniform(stream) < moves.order_shift:
         place = below(stream, len(order))
         relocate(order, place, another(stream, len(order), place))

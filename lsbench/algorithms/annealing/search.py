@@ -74,7 +74,9 @@ class Annealing:
     def immigrate(self, migrants: Sequence[Migrant]) -> None:
         """Restart every path from the best solution of this group and its neighbours."""
         winner = min([*self.emigrants(), *migrants], key=lambda migrant: migrant.objective)
-        for best, paths, gene in zip(self.group.best, self.group.paths, winner.genes, strict=True):
-            best[:] = paths[:] = gene
+        for solutions in (self.group.best, self.group.paths):
+            solutions.weights[:], solutions.sizes[:], solutions.order[:], solutions.value[:] = (
+                winner.genes
+            )
         self.group.progress.objective = winner.objective
         self.group.progress.restarted = self.last_round = self.evaluations

@@ -36,7 +36,7 @@ def _new_genes(count: int, values: int) -> Genes:
 
 
 def new_population(like: Chromosome, size: int) -> Population:
-    return Population(*(np.zeros((size, len(part)), part.dtype) for part in like))
+    return Population._make(np.zeros((size, len(part)), part.dtype) for part in like)
 
 
 @inlined

@@ -28,7 +28,7 @@ class Island(NamedTuple):
 
 
 class Mating(NamedTuple):
-    """The fittest of the last generation, by rank, and the pool of ranks that mate in pairs."""
+    """The fittest of the last generation, and a pool of their rows that mate in pairs."""
 
     parents: Population
     pool: Indices

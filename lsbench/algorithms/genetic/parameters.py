@@ -25,7 +25,7 @@ class Parameters:
     order_shift: Probability = 0.2  # OSSM, σ5
 
     # The paper gives no values for the rest.
-    max_step: Probability = 0.15  # θmax
+    max_step: Probability = 0.5  # θmax
     topology: Topology = "full"
     policy: Policy = "best-random"
     # In generations. By default 20, or a tenth of a shorter run.

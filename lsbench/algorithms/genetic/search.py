@@ -10,10 +10,10 @@ from lsbench.algorithms.genetic.generations import Island, Mating, breed, found
 from lsbench.algorithms.genetic.mutations import new_mutations
 from lsbench.algorithms.genetic.parameters import Parameters
 from lsbench.algorithms.genetic.pezzella import new_workspace
-from lsbench.algorithms.genetic.selection import hold_tournaments, winning_ranks
+from lsbench.algorithms.genetic.selection import select, winning_ranks
 from lsbench.algorithms.interface import Migrant
 from lsbench.algorithms.memory import require_room
-from lsbench.algorithms.migration import arrivals, departures, fittest
+from lsbench.algorithms.migration import arrivals, departures
 from lsbench.decoders.clocks import new_clocks
 from lsbench.decoders.dispatch import to_schedule
 from lsbench.decoders.genes import genes_dispatch, tabulate_tasks
@@ -87,9 +87,8 @@ class Genetic:
 
     def _select(self) -> None:
         """Set the few who can have won aside, so that children may take the population's place."""
-        hold_tournaments(self.island.stream, self.winning_ranks, self.mating.pool)
-        rows = fittest(self.island.values, int(self.mating.pool.max()) + 1)
-        parents = Population(*(part[rows] for part in self.island.population))
+        rows = select(self.island.stream, self.winning_ranks, self.island.values, self.mating.pool)
+        parents = Population._make(part[rows] for part in self.island.population)
         self.mating = self.mating._replace(parents=parents)
 
     def schedule(self) -> Schedule:
