@@ -60,11 +60,19 @@ def test_whole_units_equal_the_best_of_every_split(objective):
     assert to_schedule(instance, shop, best_sizes(instance, shop, equal)).objective == least
 
 
-@pytest.mark.parametrize("limit", [{"iterations": 0}, {"iterations": 1}, {"seconds": 0}])
-def test_the_input_comes_back_when_the_work_runs_out(limit):
+@pytest.mark.parametrize("limit", [{"iterations": 0}, {"seconds": 0}])
+def test_the_input_comes_back_when_no_work_is_allowed(limit):
     instance, shop, equal = two_machines(*[(70, 1 + job, 5 - job, 4) for job in range(4)])
     assert best_sizes(instance, shop, equal, **limit) is equal
-    assert best_sizes(instance, shop, equal, iterations=10_000) is not equal
+
+
+def test_a_limit_on_iterations_keeps_the_gain_so_far():
+    instance, shop, equal = two_machines((1000, 1, 2, 8))
+    values = [
+        to_schedule(instance, shop, best_sizes(instance, shop, equal, iterations=limit)).objective
+        for limit in (0, 4, 1000)
+    ]
+    assert values[0] > values[1] > values[2] == pytest.approx(2000 + 1000 / 255)
 
 
 @pytest.mark.parametrize("seed", range(120))

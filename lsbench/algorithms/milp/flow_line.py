@@ -93,7 +93,8 @@ class FlowLineModel(Model):
     def _bound_by_load(self, options: Sequence[int]) -> None:
         """Not needed, but it tightens the relaxation: the least head, the work, the least tail."""
         view = self.view
-        heads, tails = [], []
+        heads: list[float] = []
+        tails: list[float] = []
         for option in options:
             operation, sublots = view.operation_of[option], view.sublots_of(option)
             route = view.route(sublots[0])

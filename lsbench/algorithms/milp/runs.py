@@ -51,13 +51,11 @@ class RunModel(Model):
         runs: list[_Run] = []
         for number in range(1, count + 1):
             run = self._new_run(machine, f"r{number}_m{machine + 1}")
-            if runs:
-                least = self._follow(runs[-1], run, setups)
-            else:
-                least = self._open(machine, run)
+            before = runs[-1] if runs else None
+            least = self._follow(before, run, setups) if before else self._open(machine, run)
             self._link_tasks(run, least)
             if self.view.instance.contiguous:
-                self._keep_together(runs[-1] if runs else None, run)
+                self._keep_together(before, run)
             runs.append(run)
         self._keep_route_order(machine, runs)
         return runs

@@ -1,0 +1,98 @@
+"""Running CP-SAT under a budget."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from lsbench.algorithms.cpsat.model import ShopModel
+from lsbench.algorithms.interface import Answer, Terms
+from lsbench.algorithms.modelling.clock import Clock, OutOfTime, threads_for
+from lsbench.algorithms.modelling.greedy import greedy_schedule
+from lsbench.algorithms.modelling.view import View
+from lsbench.decoders.tables import tabulate
+from lsbench.shop.bounds import lower_bound
+from lsbench.shop.instance import Instance
+
+# CP-SAT counts its own work in "deterministic seconds". One of them is this many evaluations.
+_EVALUATIONS_PER_UNIT = 100_000
+_POLL_SECONDS = 0.02
+# From this many workers, CP-SAT's own choice of searches is left as it is.
+_PORTFOLIO_WORKERS = 4
+
+
+def solve(instance: Instance, arcs: int, terms: Terms) -> Answer:
+    clock = Clock(terms)
+    view = View(instance, tabulate(instance))
+    first = greedy_schedule(view)
+    terms.improved(first.objective)
+    try:
+        clock.check()
+        model = ShopModel(view, first, lower_bound(instance), arcs, clock)
+        clock.check()
+    except OutOfTime:
+        return Answer(first)
+    solver = _new_solver(terms, clock)
+    scale = model.ticks.scale
+    with _watched(solver, clock):
+        status = solver.solve(model.model, _Progress(lambda ticks: terms.improved(ticks / scale)))
+    evaluations = round(solver.deterministic_time * _EVALUATIONS_PER_UNIT)
+    evaluations = min(evaluations, terms.budget.evaluations or evaluations)
+    if status == cp_model.UNKNOWN:
+        return Answer(first, evaluations)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise RuntimeError(f"CP-SAT rejects a model that has a solution: {solver.solution_info()}")
+    best = min(model.schedule(solver), first, key=lambda schedule: schedule.objective)
+    bound = min(solver.best_objective_bound / scale, best.objective)
+    return Answer(best, evaluations, bound if model.is_complete else None)
+
+
+def _new_solver(terms: Terms, clock: Clock) -> Any:
+    solver = cp_model.CpSolver()
+    options = solver.parameters
+    options.random_seed = terms.seed % 2**31
+    options.catch_sigint_signal = False
+    options.num_workers = threads_for(terms)
+    if terms.budget.evaluations:
+        options.max_deterministic_time = terms.budget.evaluations / _EVALUATIONS_PER_UNIT
+    else:
+        options.max_time_in_seconds = clock.seconds_left
+    # Probing a circuit's arcs would take most of a short budget.
+    options.cp_model_probing_level = 0
+    options.max_presolve_iterations = 1
+    if options.num_workers < _PORTFOLIO_WORKERS:
+        # The one complete search does without the LP, which costs more than it prunes here. A lone
+        # worker takes turns between that search and the neighbourhood searches.
+        options.subsolvers.append("no_lp")
+        options.interleave_search = options.num_workers == 1
+    return solver
+
+
+class _Progress(cp_model.CpSolverSolutionCallback):
+    def __init__(self, improved: Callable[[float], None]) -> None:
+        super().__init__()
+        self._improved = improved
+
+    def on_solution_callback(self) -> None:
+        self._improved(self.objective_value)
+
+
+@contextmanager
+def _watched(solver: Any, clock: Clock) -> Iterator[None]:
+    """Stop the solver when the run is stopped, which it cannot see for itself."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(_POLL_SECONDS):
+            if not clock.seconds_left:
+                solver.stop_search()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
