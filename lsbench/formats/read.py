@@ -21,9 +21,16 @@ def read_instances(
     text = read_text(path, encoding)
     name = Path(path).stem.encode("utf-8", "replace").decode()
     with errors_in(path):
-        if format == "json" or (format is None and is_json(text)):
+        if not text or text.isspace():
+            raise InputError("the file is empty, expected an instance")
+        if format == "json" or (format is None and _meant_as_json(path, text)):
             return [from_text(text, name)]
         return detect.read_classic(text, name, format)
+
+
+def _meant_as_json(path: AnyPath, text: str) -> bool:
+    """The extension only ensures that JSON with a damaged start gets a message about JSON."""
+    return is_json(text) or (Path(path).suffix.lower() == ".json" and '":' in text)
 
 
 def read_instance(

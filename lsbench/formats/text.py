@@ -1,6 +1,6 @@
 """The one place where files become text, and text becomes files."""
 
-import codecs
+import logging
 import os
 import shutil
 from collections.abc import Iterator
@@ -17,6 +17,11 @@ _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _MARK = "\ufeff"
 _PADDING = "\x1a\0"  # DOS ends a file with Ctrl-Z
 _SAMPLE = 4096
+# From Python's escape for an undecodable byte to what Windows shows for it.
+_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+_BINARY = "got binary data, expected a text file"
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an Excel workbook",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -39,12 +44,13 @@ def read_text(path: AnyPath, encoding: str | None = None, most_bytes: int = MOST
     """A file's text, with "\\n" for every line end.
 
     Unicode is recognised with or without a byte-order mark. Anything else is taken for the Western
-    Windows code page, unless `encoding` names another.
+    Windows code page, with a warning, unless `encoding` names another.
     """
     with errors_in(path):
-        text = _decode(_read_bytes(path, most_bytes), encoding).lstrip(_MARK).rstrip(_PADDING)
+        text = _decode(_read_bytes(path, most_bytes), encoding, path)
+        text = text.lstrip(_MARK).rstrip(_PADDING)
         if "\0" in text:
-            raise InputError("got binary data, expected a text file")
+            raise InputError(_BINARY)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -61,7 +67,7 @@ def _read_bytes(path: AnyPath, most_bytes: int) -> bytearray:
     return data
 
 
-def _decode(data: bytearray, encoding: str | None) -> str:
+def _decode(data: bytearray, encoding: str | None, path: AnyPath) -> str:
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"got {kind}, expected plain text. Unpack it, or save it as text")
@@ -71,11 +77,28 @@ def _decode(data: bytearray, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         if known:
             raise InputError(f"byte {error.start + 1} is not {known}: {error.reason}") from None
+        line = data.count(b"\n", 0, error.start) + 1
     except (LookupError, ValueError):
         raise unexpected("encoding", encoding, "a name such as utf-8 or cp1250") from None
-    # Windows reads the five bytes that its code page leaves undefined as Latin-1 does.
-    page = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    return codecs.charmap_decode(data, "strict", page)[0]  # type: ignore[arg-type]
+    if b"\0" in data.rstrip(b"\0"):
+        raise InputError(_BINARY)
+    # Nothing in a file names its code page, so say which one was assumed.
+    logging.getLogger(__name__).warning(
+        "%r, line %d: not Unicode, so read as Windows-1252. If names look wrong, save it as UTF-8.",
+        os.fspath(path),
+        line,
+    )
+    return _decode_windows(data)
+
+
+def _decode_windows(data: bytearray) -> str:
+    """UTF-8 with a few bytes pasted in from Windows keeps the rest of its characters."""
+    text = data.decode("utf-8", "surrogateescape")
+    valid = len(data.decode("utf-8", "ignore"))
+    accented, undecodable = valid - len(data.decode("ascii", "ignore")), len(text) - valid
+    if undecodable > accented:
+        text = data.decode("ascii", "surrogateescape")
+    return text.translate(_WINDOWS)
 
 
 def _marked_encoding(data: bytearray) -> str | None:

@@ -11,7 +11,8 @@ from lsbench.formats.text import AnyPath, errors_in, read_text
 
 
 class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
         seen = set()
         for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
             if key.value in seen:
@@ -20,7 +21,7 @@ class _Loader(yaml.SafeLoader):
                     "expected it once"
                 )
             seen.add(key.value)
-        return super().construct_mapping(node, deep)
+        return node
 
 
 # PyYAML takes 1e-3 for text and 2024-01-31 for a date. Hydra, and people, do the opposite.
@@ -54,7 +55,7 @@ def parse_yaml(text: str) -> Any:
 
 
 def _check_size(text: str) -> None:
-    """Count values and levels as if each alias were written out, as a few lines can hide billions."""
+    """Count values and levels with each alias written out, as a few lines can hide billions."""
     anchors: dict[str | None, tuple[int, int]] = {}
     unfinished: list[tuple[str | None, int]] = []  # each open collection's anchor and first value
     heights = [0]

@@ -79,20 +79,27 @@ def _numbers(number: int, line: str) -> list[float]:
             return list(map(int, line.split()))
         except ValueError:  # thousands of digits: `float` makes it infinite, which is refused later
             pass
-    words = _words(line)
+    words = _words(number, line)
     others = [word for word in words if not _NUMBER.fullmatch(word)]
     if not others:
         return [int(value) if value.is_integer() else value for value in map(float, words)]
-    if 2 * len(others) < len(words) + (others[0] != words[0]):
+    numeric = [bool(_NUMBER.fullmatch(word) or _THOUSANDS.fullmatch(word)) for word in words]
+    share = sum(numeric) / len(words)
+    if share > 0.5 or (share == 0.5 and line[0].isdigit()):  # "Instance 7" is prose
         raise unexpected(f"line {number}", others[0], "a number such as 1234 or 12.5")
     return []
 
 
-def _words(line: str) -> list[str]:
+def _words(number: int, line: str) -> list[str]:
     """Commas part the numbers if nothing else does. Otherwise they are decimal commas."""
     words = _PUNCTUATION.sub(" ", line).split()
-    if len(words) == 1 and ";" not in line:
-        return words[0].split(",")
+    if (len(words) == 1 and ";" not in line) or "(" in line:
+        return [part for word in words for part in word.split(",")]
+    if len(words) > 2 and all(map(_DECIMAL_COMMA.fullmatch, words)):
+        machines = {word.partition(",")[0] for word in words}
+        if any(machines == {str(first + k) for k in range(len(words))} for first in (0, 1)):
+            expected = "a point if it is a decimal, or a space if it is a machine and a time"
+            raise unexpected(f"line {number}", words[0], expected)
     return [
         word.replace(",", ".")
         if _DECIMAL_COMMA.fullmatch(word) and not _THOUSANDS.fullmatch(word)
