@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, NoReturn
 
 import typer
@@ -25,7 +25,7 @@ from lsbench.errors import InputError
 
 FAILED, BAD_INPUT = 1, 2
 
-_COMMANDS = {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve.command,
     "check": check.command,
     "polish": polish.command,

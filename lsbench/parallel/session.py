@@ -49,8 +49,10 @@ def private_settings(home: Path) -> dict[str, str]:
     with the dashboard and usage statistics off.
     """
     (home / "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
-    (home / ".ray").mkdir(mode=0o700)
-    (home / ".ray" / "auth_token").write_text(secrets.token_hex(32))  # or Ray announces its own
+    token = home / ".ray" / "auth_token"  # Ray would make one too, but tell the user about it
+    token.parent.mkdir(mode=0o700)
+    token.touch(mode=0o600)
+    token.write_text(secrets.token_hex(32))
     moved_by_home = {CACHE_VARIABLE: str(cache_folder()), "PYTHONUSERBASE": site.getuserbase()}
     return _EVERYWHERE | _LOOPBACK | ONE_THREAD | moved_by_home | {"HOME": str(home)}
 
