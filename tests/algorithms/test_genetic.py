@@ -7,17 +7,20 @@ import numpy as np
 import pytest
 
 from lsbench.algorithms.genetic import ALGORITHM, crossovers, mutations, pezzella
-from lsbench.algorithms.genetic.chromosomes import Chromosome
+from lsbench.algorithms.genetic.chromosomes import Chromosome, Population
 from lsbench.algorithms.genetic.parameters import Parameters
 from lsbench.algorithms.genetic.selection import select, winning_ranks
 from lsbench.algorithms.parameters import resolve
-from lsbench.decoders.genes import tabulate_tasks
+from lsbench.decoders.dispatch import to_schedule
+from lsbench.decoders.genes import genes_dispatch, tabulate_tasks
 from lsbench.decoders.kernel import kernel, record
 from lsbench.decoders.stream import new_stream
+from lsbench.decoders.sublots import split_lots
 from lsbench.decoders.tables import tabulate
+from lsbench.shop.check import check
 from lsbench.shop.instance import Instance, Job, Machine, Operation
 from tests.support.searches import run, start
-from tests.support.shops import example
+from tests.support.shops import example, random_shop
 
 plan_crossover, cross, mutate, construct = (
     kernel(function.py_func)
@@ -73,8 +76,10 @@ def stream():
 
 def crossed(stream, crossover, count=1):
     plan, children = record(crossover=crossover, point=3), [first_parent() for _ in range(count)]
+    both = Population(*map(np.array, zip(first_parent(), second_parent(), strict=True)))
+    parents = crossovers.new_parents(SHOP, TASKS, both)
     for child in children:
-        cross(stream, SHOP, TASKS, plan, child, second_parent(), np.zeros(22, np.uint32))
+        cross(stream, SHOP, TASKS, plan, parents, (0, 1), child)
     return children
 
 
@@ -262,8 +267,22 @@ def test_immigrants_replace_members_and_go_on_to_breed():
     search.immigrate(migrants)
     assert sorted(search.island.values) == sorted(stayers + [m.objective for m in migrants])
     search.advance(51, 100)
-    assert (search.mating.parents.weights[0] == migrants[0].genes[0]).all()
+    assert (search.mating.parents.members.weights[0] == migrants[0].genes[0]).all()
 
 
 def test_it_finds_the_papers_optimum():
     assert run("genetic", example("fjsp-case1"), 55_000).objective == pytest.approx(2876)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_member_is_a_feasible_schedule_of_its_stated_value(seed):
+    instance = random_shop(seed, contiguous=False, jobs=4)
+    settings = {"population": 11, "tournament_factor": 0, "migration_rate": 1}
+    members = run("genetic", instance, 110, seed, degeneration_limit=seed / 60, **settings)
+    shop, tasks, sizes = members.shop, members.tasks, np.zeros(len(members.shop.job_of))
+    for migrant in members.emigrants():
+        weights, order, assignment = migrant.genes
+        split_lots(shop, weights, sizes)
+        schedule = to_schedule(instance, shop, genes_dispatch(tasks, sizes, order, assignment))
+        assert check(instance, schedule) == []
+        assert schedule.objective == pytest.approx(migrant.objective)

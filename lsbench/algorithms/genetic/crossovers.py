@@ -1,14 +1,42 @@
 """The five crossovers of Section 3.2.2. Each changes a child that is a copy of its own parent."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lsbench.algorithms.genetic.chromosomes import Chromosome
+from lsbench.algorithms.genetic.chromosomes import Chromosome, Population
 from lsbench.decoders.genes import Genes, Tasks
-from lsbench.decoders.kernel import Floats, Indices, Record, copy, inlined
+from lsbench.decoders.kernel import Floats, Indices, Record, copy, indices, inlined, kernel
 from lsbench.decoders.stream import Stream, below, bits, uniform
 from lsbench.decoders.tables import Shop
 
 LEFT, RIGHT, ASSIGNMENT, JOB, SUBLOT, NO_CROSSOVER = range(6)
+
+
+class Parents(NamedTuple):
+    """Each has many children, so it pays to note once where its tasks stand."""
+
+    members: Population
+    # A row for each member: the places of its tasks, job by job or sublot by sublot, each rising.
+    job_places: Genes
+    sublot_places: Genes
+
+
+def new_parents(shop: Shop, tasks: Tasks, members: Population) -> Parents:
+    parents = Parents(members, np.empty_like(members.order), np.empty_like(members.order))
+    job_of, first_task = shop.job_of[tasks.sublot_of], tasks.first_task[shop.first_sublot]
+    _list_places(parents, job_of, first_task, indices(first_task))
+    return parents
+
+
+@kernel
+def _list_places(parents: Parents, job_of: Indices, first_task: Indices, listed: Indices) -> None:
+    for row, order in enumerate(parents.members.order):
+        copy(first_task, listed)
+        for place, task in enumerate(order):
+            parents.sublot_places[row, task] = place
+            parents.job_places[row, listed[job_of[task]]] = place
+            listed[job_of[task]] += 1
 
 
 @inlined
@@ -25,29 +53,32 @@ def cross(
     shop: Shop,
     tasks: Tasks,
     plan: Record,
+    parents: Parents,
+    pair: tuple[int, int],
     child: Chromosome,
-    mate: Chromosome,
-    scratch: Indices,
 ) -> None:
+    """`pair` has the rows of the child's own parent and of its mate."""
+    own, mate = pair
     if plan.crossover == LEFT:
-        copy(mate.weights[: plan.point], child.weights)
+        copy(parents.members.weights[mate, : plan.point], child.weights)
     elif plan.crossover == RIGHT:
-        copy(mate.weights[plan.point :], child.weights[plan.point :])
+        copy(parents.members.weights[mate, plan.point :], child.weights[plan.point :])
     elif plan.crossover == ASSIGNMENT:
-        cross_assignments(stream, child.assignment, mate.assignment)
+        _cross_assignments(stream, child.assignment, parents.members.assignment[mate])
     elif plan.crossover != NO_CROSSOVER:
-        first = np.int64(tasks.sublot_of[below(stream, len(child.order))])
-        stop = first + 1
+        sublot = tasks.sublot_of[below(stream, len(child.order))]
+        first, stop = tasks.first_task[sublot], tasks.first_task[sublot + 1]
+        places = parents.sublot_places
         if plan.crossover == JOB:
-            job = shop.job_of[first]
-            first, stop = np.int64(shop.first_sublot[job]), np.int64(shop.first_sublot[job + 1])
-        cross_orders(
-            child.order, mate.order, tasks.first_task[first], tasks.first_task[stop], scratch
-        )
+            job, places = shop.job_of[sublot], parents.job_places
+            first = tasks.first_task[shop.first_sublot[job]]
+            stop = tasks.first_task[shop.first_sublot[job + 1]]
+        kept, skipped = places[own, first:stop], places[mate, first:stop]
+        _cross_orders(child.order, kept, parents.members.order[mate], skipped)
 
 
 @inlined
-def cross_assignments(stream: Stream, child: Genes, mate: Genes) -> None:
+def _cross_assignments(stream: Stream, child: Genes, mate: Genes) -> None:
     """OMAC: each task takes the mate's machine, with an even chance."""
     for first in range(0, len(child), 64):
         coins = bits(stream)
@@ -58,15 +89,21 @@ def cross_assignments(stream: Stream, child: Genes, mate: Genes) -> None:
 
 
 @inlined
-def cross_orders(child: Genes, mate: Genes, first: int, stop: int, scratch: Indices) -> None:
-    """JLOSC and SLOSC: tasks `first` to `stop` stay put, and the rest take the mate's order."""
-    count = np.uint64(0)
-    for task in mate:
-        scratch[count] = task
-        count += np.uint64(np.uint32(task - first) >= np.uint32(stop - first))
-    count = np.uint64(0)
-    for place in range(len(child)):
-        own, theirs = np.uint32(child[place]), scratch[count]
-        replaced = np.uint32(own - first) >= np.uint32(stop - first)
-        child[place] = theirs if replaced else own
-        count += np.uint64(replaced)
+def _cross_orders(child: Genes, kept: Genes, mate: Genes, skipped: Genes) -> None:
+    """JLOSC and SLOSC: fill all but the `kept` places from all but the mate's `skipped` ones."""
+    others = len(child) - len(kept)
+    filled = kept_so_far = skipped_so_far = 0
+    while filled < others:
+        next_kept = _others_before(kept, kept_so_far, others)
+        next_skipped = _others_before(skipped, skipped_so_far, others)
+        stop = min(next_kept, next_skipped)
+        copy(mate[filled + skipped_so_far : stop + skipped_so_far], child[filled + kept_so_far :])
+        kept_so_far += next_kept == stop
+        skipped_so_far += next_skipped == stop
+        filled = stop
+
+
+@inlined
+def _others_before(places: Genes, index: int, others: int) -> int:
+    """How many of the other tasks stand before `places[index]`: all, if there is no such place."""
+    return int(places[index] - index) if index < len(places) else others

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from lsbench.algorithms.genetic.chromosomes import Chromosome, Population, copy_chromosome, member
-from lsbench.algorithms.genetic.crossovers import cross, plan_crossover
+from lsbench.algorithms.genetic.crossovers import Parents, cross, plan_crossover
 from lsbench.algorithms.genetic.mutations import Mutations, mutate
 from lsbench.algorithms.genetic.pezzella import Workspace, construct
 from lsbench.algorithms.weight_moves import randomise_weights
@@ -30,7 +30,7 @@ class Island(NamedTuple):
 class Mating(NamedTuple):
     """The fittest of the last generation, and a pool of their rows that mate in pairs."""
 
-    parents: Population
+    parents: Parents
     pool: Indices
     crossover_chances: Floats
 
@@ -61,9 +61,9 @@ def breed(
     for row in range(first, stop):
         if row % 2 == 0:
             plan_crossover(stream, mating.crossover_chances, len(island.sizes), plan)
-        child, mate = member(island.population, row), member(mating.parents, mating.pool[row ^ 1])
-        copy_chromosome(member(mating.parents, mating.pool[row]), child)
-        cross(stream, shop, tasks, plan, child, mate, island.clocks.chosen)
+        child, pair = member(island.population, row), (mating.pool[row], mating.pool[row ^ 1])
+        copy_chromosome(member(mating.parents.members, pair[0]), child)
+        cross(stream, shop, tasks, plan, mating.parents, pair, child)
         mutate(stream, shop, tasks, mutations, child, island.sizes)
         _evaluate(shop, tasks, island, child, row)
 

@@ -23,19 +23,23 @@ class Mutations(NamedTuple):
     reassigning: Lottery
     intelligent_assignment: float
     order_shift: float
-    # Working space, by job and by machine.
-    scale: Floats
-    workload: Floats
+    # A job's lot, or infinity if its sizes need rounding or SSD may leave it a sublot under a unit.
+    plain_lot: Floats
+    # Working space.
+    by_job: Floats
+    by_machine: Floats
 
 
 def new_mutations(shop: Shop, tasks: Tasks, parameters: Parameters) -> Mutations:
     flexible = np.flatnonzero(np.diff(tasks.first_choice) > 1)
+    plain = (parameters.degeneration_limit * shop.lot_size >= 1) & ~shop.split_is_given
     return Mutations(
         new_weight_moves(shop, parameters.size_step, parameters.size_swap, parameters.max_step),
         float(parameters.degeneration_limit),
         new_lottery(flexible, parameters.random_assignment),
         float(parameters.intelligent_assignment),
         float(parameters.order_shift),
+        np.where(plain & (not shop.whole_units), shop.lot_size, np.inf),
         np.zeros(len(shop.lot_size)),
         np.zeros(len(shop.release)),
     )
@@ -50,18 +54,19 @@ def mutate(
         step_weight(stream, mutations.weights, turn, child.weights)
     for turn in range(count_winners(stream, mutations.weights.swapping)):
         swap_weights(stream, shop, mutations.weights, turn, child.weights)
-    degenerate(shop, child.weights, mutations.degeneration_limit, sizes, mutations.scale)
+    degenerate(shop, child.weights, mutations.degeneration_limit, mutations.by_job)
+    _set_sizes(shop, mutations, child.weights, sizes)
     reassign_at_random(stream, tasks, mutations.reassigning, child.assignment)
     if uniform(stream) < mutations.intelligent_assignment:
-        relieve_busiest(stream, tasks, sizes, child.assignment, mutations.workload)
+        relieve_busiest(stream, tasks, sizes, child.assignment, mutations.by_machine)
     if uniform(stream) < mutations.order_shift:
         shift_task(stream, tasks, child.order)
 
 
 @inlined
-def degenerate(shop: Shop, weights: Floats, limit: float, sizes: Floats, scale: Floats) -> None:
-    """SSD: empty every sublot with under the share `limit` of its job's weight, and set `sizes`."""
-    for job in range(len(scale)):
+def degenerate(shop: Shop, weights: Floats, limit: float, totals: Floats) -> None:
+    """SSD: empty every sublot under the share `limit` of its job's weight, and sum the rest."""
+    for job in range(len(totals)):
         first, stop = shop.first_sublot[job], shop.first_sublot[job + 1]
         total = kept = 0.0
         for sublot in range(first, stop):
@@ -69,13 +74,19 @@ def degenerate(shop: Shop, weights: Floats, limit: float, sizes: Floats, scale: 
         for sublot in range(first, stop):
             weights[sublot] *= weights[sublot] >= limit * total
             kept += weights[sublot]
-        scale[job] = shop.lot_size[job] / kept
+        totals[job] = kept
+
+
+@inlined
+def _set_sizes(shop: Shop, mutations: Mutations, weights: Floats, sizes: Floats) -> None:
+    """What `split_lots` does, but faster: after SSD, Eq. 20 is a plain division for most jobs."""
+    scale = mutations.by_job
+    for job in range(len(scale)):
+        scale[job] = mutations.plain_lot[job] / scale[job]
     for sublot in range(len(sizes)):
         sizes[sublot] = weights[sublot] * scale[shop.job_of[sublot]]
-    # That is all of Eq. 20, but for the jobs that need more care.
     for job in range(len(scale)):
-        plain = not (shop.whole_units or shop.split_is_given[job])
-        if not (plain and limit * shop.lot_size[job] >= 1.0 and scale[job] < math.inf):
+        if scale[job] == math.inf:
             split_lot(shop, job, weights, sizes)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lsbench.algorithms.genetic.chromosomes import Population, new_chromosome, new_population
+from lsbench.algorithms.genetic.crossovers import new_parents
 from lsbench.algorithms.genetic.generations import Island, Mating, breed, found
 from lsbench.algorithms.genetic.mutations import new_mutations
 from lsbench.algorithms.genetic.parameters import Parameters
@@ -52,7 +53,7 @@ class Genetic:
             stream=new_stream(rng),
         )
         self.mating = Mating(
-            parents=new_population(best, 0),
+            parents=new_parents(shop, self.tasks, new_population(best, 0)),
             # An odd population's last member has a mate too.
             pool=np.zeros(parameters.population + parameters.population % 2, np.uint32),
             crossover_chances=np.array(
@@ -88,8 +89,8 @@ class Genetic:
     def _select(self) -> None:
         """Set the few who can have won aside, so that children may take the population's place."""
         rows = select(self.island.stream, self.winning_ranks, self.island.values, self.mating.pool)
-        parents = Population._make(part[rows] for part in self.island.population)
-        self.mating = self.mating._replace(parents=parents)
+        winners = Population._make(part[rows] for part in self.island.population)
+        self.mating = self.mating._replace(parents=new_parents(self.shop, self.tasks, winners))
 
     def schedule(self) -> Schedule:
         best, sizes = self.island.best, np.zeros(len(self.shop.job_of))
