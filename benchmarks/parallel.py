@@ -68,7 +68,7 @@ class Stopwatch(Observer):
 
     def __init__(self):
         self.first = None
-        self.runs = self.searching = self.wall = self.drivers_cpu = 0
+        self.runs = self.batches = self.searching = self.wall = self.drivers_cpu = 0
 
     def stored(self, finished):
         if not finished:
@@ -78,6 +78,7 @@ class Stopwatch(Observer):
             self.first = now, cpu
             return
         self.runs += len(finished)
+        self.batches += 1
         self.searching += sum(record.seconds for _, record in finished)
         self.wall, self.drivers_cpu = now - self.first[0], cpu - self.first[1]
 
@@ -90,6 +91,7 @@ def busy(size):
         run_experiment(overrides, observer=(watch := Stopwatch()), report=False)
     share = watch.searching / (WORKERS * watch.wall)
     verdict(f"{watch.runs:,} runs of 20 ms: workers busy", f"{share:.1%}", "85%", share >= 0.85)
+    remark("  the driver's CPU for a message", f"{1000 * watch.drivers_cpu / watch.batches:.1f} ms")
 
 
 def many(size):

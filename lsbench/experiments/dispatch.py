@@ -63,7 +63,8 @@ class Dispatcher:
 
     def _fill_caches(self) -> None:
         """Have each search compiled once, side by side. Its own runs will show any fault."""
-        samples = {run.cell.variant.code: run for run in reversed(self._queue)}
+        largest_first = sorted(self._queue, key=lambda run: -run.cell.case.sizes["tasks"])
+        samples = {run.cell.variant.code: run for run in largest_first}  # the smallest stays
         cold = [r for c, r in samples.items() if c not in self._warm and not _is_solver(r.cell)]
         self._warm.update(samples)
         running = 0

@@ -21,7 +21,7 @@ from lsbench.resources import CACHE_VARIABLE
 
 T = TypeVar("T")
 
-_WARM_UP = Budget(cpu_seconds=0.02)
+_WARM_UPS = Budget(cpu_seconds=0.02), Budget(cpu_seconds=0.3)
 
 
 class Pulse(NamedTuple):
@@ -32,10 +32,19 @@ class Pulse(NamedTuple):
 
 
 def warm_up(request: Request, beat: Callable[[], None] = lambda: None) -> None:
-    """Compile or load a search's kernels, by a short run that is thrown away."""
-    if isinstance(request.algorithm, Heuristic):
-        short = replace(request, budget=_WARM_UP, islands=min(request.islands, 2), legs=())
-        run_locally(short, 1, threading.Event(), beat)
+    """Compile or load a search's kernels, by a short run that is thrown away.
+
+    If the cache turns out cold, a longer run follows, to reach the kernels of later phases.
+    """
+    if not isinstance(request.algorithm, Heuristic):
+        return
+    compiled = threading.Event()
+    for budget in _WARM_UPS:
+        short = replace(request, budget=budget, islands=min(request.islands, 2), legs=())
+        with on_compile(compiled.set):
+            run_locally(short, 1, threading.Event(), beat)
+        if not compiled.is_set():
+            return
 
 
 class _Actors:
