@@ -9,19 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsbench.decoders import taillard
-from lsbench.decoders.kernel import (
-    Floats,
-    Indices,
-    Ints,
-    copy,
-    fill,
-    inlined,
-    kernel,
-    subroutine,
-)
-from lsbench.decoders.lots import Lots, lots_of, machine_stages, run_lot, schedule_lots
+from lsbench.decoders.dispatch import to_schedule
+from lsbench.decoders.kernel import Floats, Indices, Ints, copy, fill, inlined, kernel, subroutine
+from lsbench.decoders.lots import Lots, dispatch_lots, lots_of, machine_stages, run_lot
 from lsbench.decoders.plain_line import PlainLine, decode_plain, plain_line, rounded
+from lsbench.decoders.taillard import Spans, spans_of
 from lsbench.shop.instance import Instance
 from lsbench.shop.schedule import Schedule
 
@@ -43,7 +35,7 @@ class Line(NamedTuple):
     lots: Lots
     floor: Floor
     plain: PlainLine
-    spans: Ints
+    spans: Spans
     is_plain: bool
     # Whether Taillard's acceleration is exact.
     is_permutation: bool
@@ -69,7 +61,7 @@ def line_of(instance: Instance) -> Line:
         option=np.zeros(len(shop.lag), dtype=np.uint32),
     )
     is_permutation = is_plain and bool(machines.max() == 1) and not shop.sums_completions
-    return Line(lots, floor, plain, taillard.workspace(plain), is_plain, is_permutation)
+    return Line(lots, floor, plain, spans_of(plain), is_plain, is_permutation)
 
 
 def _is_plain(lots: Lots, machines: Ints) -> bool:
@@ -77,12 +69,12 @@ def _is_plain(lots: Lots, machines: Ints) -> bool:
     if shop.setup.any() or shop.lag.any() or shop.release.any() or lots.operation_at.min() < 0:
         return False
     options = np.diff(shop.first_option)
-    # One lot of very many sublots would have every other padded to its length.
-    sublots = np.diff(shop.first_sublot)
-    if (
-        options[lots.operation_at] != machines[:, None]
-    ).any() or sublots.max() > 4 * sublots.mean():
+    if (options[lots.operation_at] != machines[:, None]).any():
         return False
+    sublots = np.diff(shop.first_sublot)
+    if sublots.max() > 4 * sublots.mean():  # every lot would be padded to the longest
+        return False
+    # Each time must equal its twin on the operation's first machine.
     twin = np.repeat(shop.first_time[shop.first_option[:-1]], options).astype(np.int64)
     shift = np.repeat(shop.first_time[:-1] - twin, np.diff(shop.first_time))
     return np.array_equal(lots.run_time, lots.run_time[np.arange(len(shift)) - shift])
@@ -156,4 +148,5 @@ def _lay_out(lots: Lots, floor: Floor, order: Indices) -> None:
 
 def schedule_order(instance: Instance, line: Line, order: Indices) -> Schedule:
     _lay_out(line.lots, line.floor, order)
-    return schedule_lots(instance, line.lots, line.floor.queue[:-1], line.floor.option)
+    dispatch = dispatch_lots(line.lots, line.floor.queue[:-1], line.floor.option)
+    return to_schedule(instance, line.lots.shop, dispatch)

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsbench.decoders.dispatch import Dispatch, to_schedule
+from lsbench.decoders.dispatch import Dispatch
 from lsbench.decoders.kernel import Floats, Indices, Ints, indices, inlined
 from lsbench.decoders.sublots import split_lots
 from lsbench.decoders.tables import Shop, earliest_start, tabulate
 from lsbench.shop.instance import Instance
-from lsbench.shop.schedule import Schedule
 
 
 class Lots(NamedTuple):
@@ -82,8 +81,8 @@ def run_lot(
     return end
 
 
-def schedule_lots(instance: Instance, lots: Lots, queues: Indices, options: Indices) -> Schedule:
-    """Time the jobs as each stage's row of `queues` has them, on `options`, by operation."""
+def dispatch_lots(lots: Lots, queues: Indices, options: Indices) -> Dispatch:
+    """The jobs as each stage's row of `queues` has them, on `options`, by operation."""
     first_sublot = lots.shop.first_sublot.tolist()
     steps = indices(
         [
@@ -94,4 +93,4 @@ def schedule_lots(instance: Instance, lots: Lots, queues: Indices, options: Indi
             for sublot in range(first_sublot[job], first_sublot[job + 1])
         ]
     )
-    return to_schedule(instance, lots.shop, Dispatch(lots.sizes, steps[:, 0], steps[:, 1]))
+    return Dispatch(lots.sizes, indices(steps[:, 0]), indices(steps[:, 1]))

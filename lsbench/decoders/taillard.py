@@ -4,50 +4,50 @@ It is exact for the makespan of a plain line with one machine at each stage, and
 sublots pass through such a line like so many jobs that stay together.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lsbench.decoders.kernel import Floats, Indices, Ints, inlined, subroutine
 from lsbench.decoders.plain_line import PlainLine
 
 
-def workspace(line: PlainLine) -> Ints:
-    """Heads and tails, by place and stage. No kernel writes to the first row of either."""
+class Spans(NamedTuple):
+    """Both arrays come twice: for the line, and for its mirror image, whose heads are its tails."""
+
+    times: Ints  # by job, sublot and stage
+    heads: Ints  # by the number of jobs, and stage: when the stage has ended so many
+    tick: float
+
+
+def spans_of(line: PlainLine) -> Spans:
     stages, jobs, _ = line.times.shape
-    return np.zeros((2, jobs + 1, stages), dtype=np.int64)
+    times = line.times.transpose(1, 2, 0)
+    both = np.array([times, times[:, ::-1, ::-1]], order="C")
+    return Spans(both, np.zeros((2, jobs + 1, stages), dtype=np.int64), float(line.state.tick))
 
 
 @subroutine
-def insertion_makespans(line: PlainLine, work: Ints, order: Indices, values: Floats) -> None:
+def insertion_makespans(spans: Spans, order: Indices, values: Floats) -> None:
     """Set `values[p]` to the makespan of `order` with its last job moved to place `p`."""
-    heads, tails, others = work[0], work[1], len(order) - 1
+    times, heads, tails, others = spans.times, spans.heads[0], spans.heads[1], len(order) - 1
     for place in range(others):
-        _precede(line.times, order[others - 1 - place], tails[place], tails[place + 1])
-    for place in range(others + 1):
-        ends, tail = heads[place + 1], tails[others - place]
-        _follow(line.times, order[others], heads[place], ends)
-        makespan = 0
+        _follow(times[0, order[place]], heads[place], heads[place + 1])
+        _follow(times[1, order[others - 1 - place]], tails[place], tails[place + 1])
+    ends = heads[len(order)]
+    for place in range(len(order)):
+        _follow(times[0, order[others]], heads[place], ends)
+        tail, makespan = tails[others - place], 0
         for stage in range(len(ends)):
-            makespan = max(makespan, ends[stage] + tail[stage])
-        values[place] = makespan * line.state.tick
-        _follow(line.times, order[place], heads[place], ends)
+            makespan = max(makespan, ends[stage] + tail[np.uint64(len(ends) - 1 - stage)])
+        values[place] = makespan * spans.tick
 
 
 @inlined
-def _follow(times: Ints, job: int, head: Ints, ends: Ints) -> None:
-    """When each stage ends the job, if it is busy until `head`."""
-    for sublot in range(times.shape[2]):
+def _follow(times: Ints, head: Ints, ends: Ints) -> None:
+    """When each stage ends a job, if it is busy until `head`."""
+    for sublot in range(len(times)):
         end = 0
         for stage in range(len(ends)):
-            ends[stage] = end = max(end, head[stage]) + times[stage, job, sublot]
+            ends[stage] = end = max(end, head[stage]) + times[sublot, stage]
         head = ends
-
-
-@inlined
-def _precede(times: Ints, job: int, tail: Ints, spans: Ints) -> None:
-    """The time from the job's start at each stage to the makespan, if `tail` comes after it."""
-    for sublot in range(times.shape[2] - 1, -1, -1):
-        span = 0
-        for stage in range(len(spans) - 1, -1, -1):
-            at = np.uint64(stage)
-            spans[at] = span = max(span, tail[at]) + times[at, job, np.uint64(sublot)]
-        tail = spans

@@ -95,7 +95,7 @@ def run_errands(desk: Desk, line: Line) -> bool:
             order = desk.order[: _pick_up(desk)]
             stop = min(len(order), state.tried + state.until - state.evaluations)
             if line.is_permutation:
-                insertion_makespans(line.plain, line.spans, order, desk.values)
+                insertion_makespans(line.spans, order, desk.values)
             else:
                 at = last = len(order) - 1
                 for place in range(state.tried, stop):
