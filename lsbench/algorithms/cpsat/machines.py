@@ -24,10 +24,10 @@ def possible_setups(view: View, ticks: Ticks, option: int) -> set[int]:
 
 def widest_reach(counts: Sequence[int], arcs: int) -> int:
     """How far along the first schedule an arc may go, on circuits with `counts` nodes."""
-    reach = max(counts, default=1)
-    while reach > 1 and sum(count * min(count - 1, 2 * reach) for count in counts) > arcs:
-        reach = min(reach - 1, max(counts) // 2 - 1) or 1
-    return max(reach, 1)
+    for reach in range(max(counts, default=1), 1, -1):
+        if sum(count * min(count - 1, 2 * reach) for count in counts) <= arcs:
+            return reach
+    return 1
 
 
 class Sequencer:

@@ -17,8 +17,6 @@ from lsbench.algorithms.modelling.view import View, Visit, has_choice
 from lsbench.decoders.dispatch import to_schedule
 from lsbench.shop.schedule import Schedule
 
-_MOST_POOLS = 100
-
 
 class _Task(NamedTuple):
     begin: Any  # of the setup
@@ -50,7 +48,7 @@ class ShopModel(Builder):
                     self._add_stay(lot, operation)
             self._order_sublots(job)
         self._machines, has_every_arc = self._add_machines(arcs, clock)
-        self._add_pools()
+        self._add_stages()
         self._add_objective(bound)
         # Whole sizes restrict a shop that allows fractions.
         chooses = any(size is None for size in view.fixed_size)
@@ -172,25 +170,17 @@ class ShopModel(Builder):
                 self.model.add(stay.setup == sum(time * cause for cause, time in stay.setup_causes))
         return machines, reach >= max(counts, default=0) - 1
 
-    def _add_pools(self) -> None:
-        """Redundant: a set of machines holds no more stays at once than it has members."""
+    def _add_stages(self) -> None:
+        """Redundant: a stage, or a whole job shop, holds no more stays at once than machines."""
         view = self.view
-        eligible = [frozenset(view.machine[o] for o in options) for options in view.options]
-        stages = defaultdict(set)
-        for number, machine in enumerate(view.instance.machines):
-            stages[machine.stage].add(number)
-        pools = [frozenset(stage) for stage in stages.values()]
-        if not view.instance.stages:
-            pools += eligible
-        for pool in [pool for pool in dict.fromkeys(pools) if len(pool) > 1][:_MOST_POOLS]:
-            confined = [
-                stay.interval
-                for operation, machines in enumerate(eligible)
-                if machines <= pool
-                for stay in self._stays[operation]
-            ]
-            if len(confined) > len(pool):
-                self.model.add_cumulative(confined, [1] * len(confined), len(pool))
+        intervals: dict[int | None, list[Any]] = defaultdict(list)
+        stages = [machine.stage for machine in view.instance.machines]
+        for operation, stays in self._stays.items():
+            stage = stages[view.machine[view.options[operation].start]]
+            intervals[stage] += [stay.interval for stay in stays]
+        for stage, held in intervals.items():
+            if 1 < stages.count(stage) < len(held) and any(len(o) > 1 for o in view.options):
+                self.model.add_cumulative(held, [1] * len(held), stages.count(stage))
 
     def _add_objective(self, bound: float) -> None:
         view, model, hint = self.view, self.model, self._hint

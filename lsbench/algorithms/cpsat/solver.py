@@ -62,6 +62,7 @@ def _new_solver(terms: Terms, clock: Clock) -> Any:
     # Probing a circuit's arcs would take most of a short budget.
     options.cp_model_probing_level = 0
     options.max_presolve_iterations = 1
+    options.lns_initial_difficulty = 0.3  # half of a shop is too large a neighbourhood to solve
     if options.num_workers < _PORTFOLIO_WORKERS:
         # The one complete search does without the LP, which costs more than it prunes here. A lone
         # worker takes turns between that search and the neighbourhood searches.
