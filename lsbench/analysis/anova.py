@@ -124,7 +124,7 @@ def property_table(table: pd.DataFrame, properties: pd.DataFrame) -> pd.DataFram
     centred = table.sub(averages, axis=0)
     centred -= centred.mean()
     rows = []
-    for name, classes in properties.loc[table.index].items():
+    for name, classes in properties.items():
         between = fit_one_way(averages, classes)
         _, df, squares = between.treatment
         if not df or not between.df_error:

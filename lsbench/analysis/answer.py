@@ -5,6 +5,7 @@ from lsbench.analysis.deviation import NEW_BEST, UNDER_BOUND
 from lsbench.analysis.wording import counted, listed, p_value, rounded
 
 _FEW_INSTANCES = 10
+_MOST_NAMED = 3
 _MOST_ASIDES = 4
 
 
@@ -52,9 +53,11 @@ def _verdict(analysis: Analysis) -> list[str]:
         return [f"{leader} is best, with a mean RPD of {rounded(mean)}%.", f"It beats {rivals}."]
     sentences = [f"{lead}."]
     if len(close := alike[~alike.isin(leaders)]):
-        sentences.append(f"{listed(close)} cannot be told from {leader}.")
+        them = "it" if len(leaders) == 1 else "them"
+        sentences.append(f"{listed(close)} cannot be told from {them}.")
     if len(worse):
-        sentences.append(f"{listed(worse)} {'is' if len(worse) == 1 else 'are'} clearly worse.")
+        rest = listed(worse) if len(worse) <= _MOST_NAMED else f"The other {len(worse):,}"
+        sentences.append(f"{rest} {'is' if len(worse) == 1 else 'are'} worse.")
     return sentences
 
 
@@ -100,7 +103,14 @@ def _second_opinions(analysis: Analysis) -> list[str]:
                 f"Tukey's test, which allows for the number of pairs, cannot tell "
                 f"{listed(doubted)} from {leader}."
             )
-    if ranks:
+    if ranks and len(analysis.block.columns) == 2:
+        # For two algorithms, Friedman's p-value is a rough one where Wilcoxon's is exact.
+        pair = analysis.wilcoxon.iloc[0]
+        sentences.append(
+            f"{leader} is ahead on {counted(pair['better'], 'instance')} and behind on "
+            f"{pair['worse']:,} (Wilcoxon's rank test: {p_value(pair['p'])})."
+        )
+    elif ranks:
         friedman, first = f"Friedman's rank test ({p_value(ranks.p)})", ranks.mean_ranks.index[0]
         if ranks.p >= analysis.alpha:
             sentences.append(f"{friedman} finds no difference.")

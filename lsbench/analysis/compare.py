@@ -107,6 +107,7 @@ def analyse(
 
     properties = summaries.instance_properties(runs)
     classes = properties.get("size_class", pd.Series(dtype=object))
+    sizes = summaries.distinct_properties(properties.loc[block.index])
     nothing = pd.DataFrame()
     return Analysis(
         alpha=alpha,
@@ -124,7 +125,7 @@ def analyse(
         block=block,
         by_class=summaries.summarise_classes(objectives[order], rpd, classes),
         anova=anova.anova_table(model, levels) if model else nothing,
-        property_anova=anova.property_table(block, properties) if means else nothing,
+        property_anova=anova.property_table(block, sizes) if means else nothing,
         residual_checks=residual_checks(means.model, tidy, alpha) if means else nothing,
         mean_tests=means,
         mean_pairs=means.pairs(*_pairs(names)) if means else nothing,
@@ -196,7 +197,4 @@ def _rank_tests(ranks: pd.DataFrame, alpha: float, notes: list[str]) -> RankTest
         return None
     if (ranks.nunique(axis=1) == 1).all():
         return None
-    tests = RankTests.of(ranks, alpha)
-    if tests.omnibus()["statistic"].isna().any():
-        notes.append("Every instance ranks the algorithms alike: Iman-Davenport's F is unbounded.")
-    return tests
+    return RankTests.of(ranks, alpha)

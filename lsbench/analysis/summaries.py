@@ -78,6 +78,15 @@ def instance_properties(runs: pd.DataFrame) -> pd.DataFrame:
     return table.dropna(axis=1, how="all").fillna("none")
 
 
+def distinct_properties(properties: pd.DataFrame) -> pd.DataFrame:
+    """Only those that divide the instances, and not in the same way as an earlier one."""
+    classings: dict[tuple[int, ...], str] = {}
+    for name, column in properties.items():
+        if column.nunique() > 1:
+            classings.setdefault(tuple(pd.factorize(column)[0]), name)
+    return properties[list(classings.values())]
+
+
 def summarise_classes(
     objectives: pd.DataFrame, rpd: pd.DataFrame, classes: pd.Series
 ) -> pd.DataFrame:

@@ -4,11 +4,12 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from lsbench.errors import InputError, shown, unexpected
+from lsbench.errors import InputError, shown
 from lsbench.formats.spreadsheet import plain_cell
 
 _SEPARATORS = "\t;,| "
@@ -18,8 +19,9 @@ _NO_VALUE = {
     *("inf", "+inf", "infinity", "∞", "#n/a", "#nv", "\\n"),
     *("failed", "fail", "error", "crash", "crashed", "timeout", "infeasible", "oom"),
 }
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
-_THOUSANDS_GAP = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f]|\x1b\[[0-9;]*m")  # and terminals' colours
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_PLAIN_NUMBER = re.compile(r"\d+\.?\d*")
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?((\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?"
@@ -77,17 +79,19 @@ def is_value(cell: str) -> bool:
 
 def decimal_mark(cells: Sequence[str], separator: str) -> str | None:
     """The mark that these cells prove, or that commas between cells imply; else None."""
-    marks = set()
+    if separator == "," and not any("," in cell for cell in cells):
+        return "."
+    marks: set[str] = set()
     for cell in set(cells):
         if ("," in cell or "." in cell) and len(readings := _readings(cell)) == 1:
             marks.update(readings)
-    if len(marks) == 1:
-        return marks.pop()
-    return "." if separator == "," and not any("," in cell for cell in cells) else None
+    return marks.pop() if len(marks) == 1 else None
 
 
-def read_number(cell: str, mark: str | None, place: str) -> float:
-    """NaN where the cell says that there is no value. With no `mark`, the cell must show its own."""
+def read_number(cell: str, mark: str | None) -> float:
+    """NaN where the cell says that there is no value. With no `mark`, it must show its own."""
+    if mark == "." and _PLAIN_NUMBER.fullmatch(cell):
+        return float(cell)
     if cell.casefold() in _NO_VALUE:
         return math.nan
     readings = _readings(cell)
@@ -95,11 +99,11 @@ def read_number(cell: str, mark: str | None, place: str) -> float:
         return readings[mark]
     if not readings or mark:
         kind = f" with the decimal mark {mark!r}" if readings else ""
-        raise unexpected(place, cell, f"a number{kind}, or an empty cell where there is none")
+        raise InputError(f"got {shown(cell)}, expected a number{kind}, or an empty cell for none")
     first, *others = sorted(set(readings.values()))
     if others:
         raise InputError(
-            f"{place}: {shown(cell)} is ambiguous: it may be {first:.12g} or {others[0]:.12g}. "
+            f"{shown(cell)} is ambiguous: it may be {first:.12g} or {others[0]:.12g}. "
             "Name the decimal mark with --decimal point or --decimal comma"
         )
     return first
@@ -107,7 +111,7 @@ def read_number(cell: str, mark: str | None, place: str) -> float:
 
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
-    text = _THOUSANDS_GAP.sub("", cell).replace("−", "-")
+    text = _THOUSANDS_GAP.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     return {
         mark: float(text.replace(other, "").replace(mark, "."))
         for mark, other in (".,", ",.")

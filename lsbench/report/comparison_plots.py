@@ -87,13 +87,13 @@ def draw_critical_difference(tests: RankTests) -> Figure:
     values = ranks.to_numpy()
     last = len(ranks) if len(ranks) == len(tests.mean_ranks) else max(math.ceil(values[-1]), 2)
     spans = [s for s in alike_spans(np.abs(values[:, None] - values) > critical) if len(s) > 1]
-    names = [label(name, 26, lines=3) for name in ranks.index]
+    names = [label(name, 28) for name in ranks.index]
     pitch = 0.08 + 0.135 * max(name.count("\n") + 1 for name in names)
     top, half = 0.22 + 0.085 * len(spans), math.ceil(len(names) / 2)
     depth = top + pitch * (half - 0.5)
     figure, axes = new_axes(3.9, depth)
 
-    margin = 0.1 * (last - 1)
+    margin = 0.13 * (last - 1)
     for place, (name, rank) in enumerate(zip(names, values, strict=True)):
         side = -1 if place < half else 1
         y = top + pitch * (place if side < 0 else len(names) - 1 - place)

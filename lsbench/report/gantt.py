@@ -41,6 +41,7 @@ _UNRELEASED: dict[str, Any] = {
 }
 _BAR, _SETUP_BAR = 0.76, 0.3  # heights, in rows
 _MOST_ROW_LABELS = 120
+_LONGEST_TAG = 7
 _CHARACTER = 0.64 / 72  # the width of a character in inches, for each point of its size
 
 Colour = tuple[float, float, float]
@@ -76,7 +77,7 @@ def draw_gantt(instance: Instance, schedule: Schedule) -> Figure:
     releases = [(rows[m.name], 0.0, min(m.release, horizon)) for m in machines if m.release]
     _draw_bars(axes, releases, _BAR, **_UNRELEASED)
     if row_height >= 0.15:
-        _label_bars(axes, tasks, rows, colours, width / horizon)
+        _label_bars(axes, tasks, rows, colours, _tags(instance), width / horizon)
 
     _draw_frame(axes, instance, schedule, [machine.stage for machine in machines], horizon)
     step = -(-len(rows) // _MOST_ROW_LABELS)
@@ -114,6 +115,14 @@ def _task_colours(instance: Instance, tasks: Sequence[Task]) -> dict[tuple[str, 
     return colours
 
 
+def _tags(instance: Instance) -> dict[str, str]:
+    """What each job is called on its bars: its name or, where names would not fit, its number."""
+    names = [job.name for job in instance.jobs]
+    if max(map(len, names)) <= _LONGEST_TAG:
+        return {name: one_line(name) for name in names}
+    return {name: f"#{number}" for number, name in enumerate(names, 1)}
+
+
 def _draw_bars(axes: Axes, spans: Iterable[Span], height: float, **style: Any) -> None:
     """All the bars of one style as one shape, which keeps large charts small and quick."""
     outlines = []
@@ -132,15 +141,15 @@ def _label_bars(
     tasks: Sequence[Task],
     rows: dict[str, int],
     colours: dict[tuple[str, int], Colour],
+    tags: dict[str, str],
     inches_per_time: float,
 ) -> None:
     """Name the job and sublot where they fit, and else whichever the colour does not tell."""
     size = 7 if len(tasks) <= 100 else 6
-    jobs = [job for job, _ in colours]
-    split = len(jobs) > len(set(jobs))
-    in_legend = len(set(jobs)) <= len(_JOB_COLOURS)
+    split = len(colours) > len(tags)
+    in_legend = len(tags) <= len(_JOB_COLOURS)
     for task in tasks:
-        job = one_line(task.job)
+        job = tags[task.job]
         choices = [f"{job}·{task.sublot}", f"·{task.sublot}" if in_legend else job]
         room = ((task.end - task.start) * inches_per_time - 0.015) / (size * _CHARACTER)
         fitting = (text for text in (choices if split else [job]) if _length(text) <= room)
@@ -165,11 +174,13 @@ def _draw_frame(
     axes: Axes, instance: Instance, schedule: Schedule, stages: list[int | None], horizon: float
 ) -> None:
     objective = instance.objective.replace("_", " ")
-    axes.set_title(f"{label(instance.name, 60, lines=1)}: {objective} {schedule.objective:,.8g}")
+    axes.set_title(
+        f"{label(instance.name, 60, lines=1)}: {objective} {round(schedule.objective, 2):.12g}"
+    )
     axes.set(xlim=(0, horizon * 1.01), ylim=(len(stages) - 0.45, -0.55), xlabel="Time")
     axes.grid(axis="x")
     axes.tick_params(axis="y", length=0)
-    axes.axvline(horizon, color=INK, linewidth=0.7, linestyle=(0, (3, 2)))
+    axes.axvline(horizon, color=INK, linewidth=0.7, linestyle=(0, (3, 2)), zorder=0.8)
     if len(set(stages)) < len(stages):
         for row, (above, below) in enumerate(pairwise(stages)):
             if above != below:
@@ -186,17 +197,22 @@ def _draw_legend(
     hues: dict[str, Colour] = {}
     for (job, _), colour in colours.items():
         hues.setdefault(job, colour)
-    hints = []
-    if len(instance.jobs) <= len(_JOB_COLOURS):
-        keys = [Patch(color=hue, label=label(job, 24, lines=1)) for job, hue in hues.items()] + keys
+    hints, tags = [], _tags(instance)
+    numbered = any(tag != one_line(job) for job, tag in tags.items())
+    if len(tags) <= len(_JOB_COLOURS):
+        names = {job: f"{tags[job]} " * numbered + label(job, 28, lines=1) for job in hues}
+        keys = [Patch(color=hue, label=names[job]) for job, hue in hues.items()] + keys
     else:
-        hints.append(f"Colours repeat among the {len(instance.jobs)} jobs.")
+        order = ", numbered as in the instance" * numbered
+        hints.append(f"Colours repeat among the {len(tags)} jobs{order}.")
     if len(colours) > len(hues):
         hints.append("Labels read job·sublot; a job's sublots differ in shade.")
-    longest = max((len(str(key.get_label())) for key in keys), default=0)
+    texts = [str(key.get_label()) for key in keys]
+    widths = [0.36 + len(text) * 8 * _CHARACTER for text in texts]
+    columns = len(keys) if sum(widths) <= width else int(width / max(widths))
     axes.legend(
         keys,
-        [str(key.get_label()) for key in keys],
+        texts,
         title=" ".join(hints),
         title_fontsize=7.5,
         alignment="left",
@@ -204,7 +220,7 @@ def _draw_legend(
         bbox_to_anchor=(0, -0.48 / (axes.figure.bbox.height / axes.figure.dpi)),
         borderaxespad=0,
         borderpad=0,
-        ncols=max(1, int(width / (0.4 + longest * 8 * _CHARACTER))),
+        ncols=max(1, columns),
         handlelength=1.4,
         columnspacing=1.2,
     )

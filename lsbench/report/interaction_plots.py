@@ -1,12 +1,13 @@
 """How mean RPD changes with a varied setting, or with the size of the instances."""
 
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from lsbench.analysis.compare import Analysis
+from lsbench.analysis.summaries import distinct_properties
 from lsbench.analysis.wording import natural_order
 from lsbench.report.exhibits import Plot, only_first
 from lsbench.report.lines import MOST_LINES, Line, draw_lines
@@ -46,16 +47,12 @@ def size_plots(analysis: Analysis) -> Iterator[Plot]:
     block = analysis.block
     if len(block) < 2:
         return
-    properties = analysis.properties.loc[block.index]
-    # A property that classes the instances as an earlier one does would repeat its plot.
-    classings = {
-        tuple(pd.factorize(properties[name])[0]): name for name in properties.columns[::-1]
-    }
-    names = (n for n in properties if n in classings.values() and properties[n].nunique() > 1)
-    for name in islice(names, _MOST_FOR_SIZES):
-        points = block.assign(**{"": properties[name]}).melt("", var_name="line", value_name="rpd")
+    properties = distinct_properties(analysis.properties.loc[block.index])
+    points = block.rename_axis(columns="line").stack().reset_index(name="rpd").assign(count=1)
+    for name in properties.columns[:_MOST_FOR_SIZES]:
         words = name.replace("_", " ")
-        yield _plot(analysis, points.rename(columns={"": "level"}).assign(count=1), words, words)
+        levels = points["instance"].map(properties[name])
+        yield _plot(analysis, points.assign(level=levels), words, words)
 
 
 def _plot(

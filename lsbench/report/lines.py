@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from lsbench.report.style import FAINT, figure_style, label, look, use_log_x
 
 MOST_LINES = 16
-_MOST_IN_ONE_PANEL, _IN_EACH_PANEL = 6, 4
+MOST_IN_ONE_PANEL, _IN_EACH_PANEL = 6, 4
 _MOST_TICKS = 24
 _WIDTH = 4.6
 
@@ -41,20 +42,23 @@ def draw_lines(
 ) -> Figure:
     """Step curves with bands or, given the `levels` that x counts, points with error bars.
 
-    Many lines are dealt four to a panel, with the others behind them in grey.
+    Many lines are dealt up to four to a panel, with the others behind them in grey.
     """
-    size = len(lines) if len(lines) <= _MOST_IN_ONE_PANEL else _IN_EACH_PANEL
-    count = math.ceil(len(lines) / size)
+    count = 1 if len(lines) <= MOST_IN_ONE_PANEL else math.ceil(len(lines) / _IN_EACH_PANEL)
+    starts = [math.ceil(panel * len(lines) / count) for panel in range(count + 1)]
     figure = Figure(figsize=(_WIDTH, 2.9 if count == 1 else 1.75 * count))
     grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "hspace": 0.12}
     panels = figure.subplots(count, sharex=True, sharey=True, squeeze=False, gridspec_kw=grid)[:, 0]
-    for first, axes in zip(range(0, len(lines), size), panels, strict=True):
-        shown = lines[first : first + size]
-        for line in (*lines[:first], *lines[first + size :]):
+    for (first, last), axes in zip(pairwise(starts), panels, strict=True):
+        shown = lines[first:last]
+        for line in (*lines[:first], *lines[last:]):
             steps = "default" if levels else "steps-post"
             axes.plot(line.x, line.y, color=FAINT, linewidth=0.7, drawstyle=steps, zorder=1)
         for place, line in enumerate(shown):
-            (_draw_points if levels else _draw_curve)(axes, line, (place + 0.5) / len(shown))
+            if levels:
+                _draw_points(axes, line, 0.04 * (place - (len(shown) - 1) / 2))
+            else:
+                _draw_curve(axes, line, (place + 0.5) / len(shown))
         handles = [line for line in axes.lines if line.get_gid()]
         names = [label(line.name, 32) for line in shown]
         axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
@@ -85,9 +89,9 @@ def _draw_curve(axes: Axes, line: Line, offset: float) -> None:
     axes.plot(line.x, line.y, drawstyle="steps-post", markevery=marked, gid="shown", **style)
 
 
-def _draw_points(axes: Axes, line: Line, offset: float) -> None:
+def _draw_points(axes: Axes, line: Line, shift: float) -> None:
     style = look(line.number)
-    x = np.asarray(line.x) + 0.2 * (offset - 0.5)
+    x = np.asarray(line.x) + shift  # so that error bars do not hide one another
     if line.low is not None and line.high is not None:
         axes.vlines(x, line.low, line.high, color=style["color"], linewidth=0.9)
     axes.plot(x, line.y, gid="shown", **style)

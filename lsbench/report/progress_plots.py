@@ -11,7 +11,7 @@ from lsbench.analysis.compare import Analysis
 from lsbench.analysis.wording import counted
 from lsbench.report.context import Clock
 from lsbench.report.exhibits import Plot, only_first
-from lsbench.report.lines import MOST_LINES, Line, draw_lines
+from lsbench.report.lines import MOST_IN_ONE_PANEL, MOST_LINES, Line, draw_lines
 
 _MOST_INSTANCES = 2
 _STEPS = 72
@@ -47,13 +47,11 @@ def progress_plots(analysis: Analysis, traces: pd.DataFrame | None, clock: Clock
         x_label = f"{_AXIS[clock]}, as % of the instance's longest run"
         yield _convergence(data, shares, "rpd", 100, scope, x_label, "")
     spreads = analysis.by_instance.max(axis=1).reindex(data.ends.index)
-    for instance in spreads.sort_values(ascending=False, kind="stable").index[:_MOST_INSTANCES]:
-        own = points[points["instance"] == instance]
-        note = f" This is one of the {_MOST_INSTANCES} traced instances with the largest RPD."
-        note *= len(spreads) > _MOST_INSTANCES
-        yield _convergence(
-            data, own, "objective", data.ends[instance], instance, _AXIS[clock], note
-        )
+    most = _MOST_INSTANCES if points["name"].nunique() <= MOST_IN_ONE_PANEL else 1
+    note = " Of the traced instances, only those of largest RPD are drawn." * (len(spreads) > most)
+    for instance in spreads.sort_values(ascending=False, kind="stable").index[:most]:
+        own, end = points[points["instance"] == instance], data.ends[instance]
+        yield _convergence(data, own, "objective", end, instance, _AXIS[clock], note)
     if len(shared):
         yield _time_to_target(analysis, data, shared, scope, clock)
 

@@ -85,7 +85,7 @@ def anova_tables(analysis: Analysis) -> Iterator[Table]:
         "Intervals and groups",
         f"At the {100 * analysis.alpha:g}% level, LSD = {rounded(tests.lsd)} and Tukey's HSD = "
         f"{rounded(tests.hsd)}. Algorithms that share a group cannot be told apart. CI is the "
-        "ordinary confidence interval, whose overlap is no test.",
+        "ordinary confidence interval on the same error; its overlap is no test.",
         analysis.compared[columns],
     )
     yield Table(
@@ -111,7 +111,10 @@ def rank_tables(analysis: Analysis) -> Iterator[Table]:
             "friedman",
             "Friedman's test",
             f"Algorithms are ranked within each of {counted(tests.instances, 'instance')}. The "
-            "first row decides. Kendall's W is 1 when all instances agree on the order.",
+            "first row decides. Kendall's W is 1 when all instances agree on the order; "
+            "Iman-Davenport's F is then unbounded, and left out."
+            + " With so few instances, the p-values are rough."
+            * (tests.instances < 10),
             tests.omnibus(),
         )
         yield Table(

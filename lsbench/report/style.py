@@ -93,13 +93,13 @@ def look(index: int) -> dict[str, Any]:
 
 def label(name: object, width: int = _LABEL_WIDTH, lines: int = 2) -> str:
     """A name that fits a figure. A long one loses its middle, as names differ most at the ends."""
-    text, room = one_line(name), width * lines
-    if len(text) > room:
-        text = f"{text[: room // 2 - 1]}…{text[-(room // 2) :]}"
+    text = one_line(name)
     wrapped = textwrap.wrap(text, width, break_on_hyphens=False)
-    if len(wrapped) > lines:
-        wrapped = [text[start : start + width] for start in range(0, len(text), width)]
-    return "\n".join(wrapped)
+    if len(wrapped) <= lines:
+        return "\n".join(wrapped)
+    if lines == 1:
+        return f"{text[: width // 2 - 1]}…{text[-(width // 2) :]}"
+    return "\n".join([*wrapped[: lines - 1], f"…{text[1 - width :]}"])
 
 
 def use_log_x(axes: Axes) -> None:
