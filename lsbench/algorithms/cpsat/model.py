@@ -50,9 +50,9 @@ class ShopModel(Builder):
         self._machines, has_every_arc = self._add_machines(arcs, clock)
         self._add_stages()
         self._add_objective(bound)
+        self.chooses_sizes = None in view.fixed_size
         # Whole sizes restrict a shop that allows fractions.
-        chooses = any(size is None for size in view.fixed_size)
-        self.is_complete = has_every_arc and (view.instance.whole_units or not chooses)
+        self.is_complete = has_every_arc and (view.instance.whole_units or not self.chooses_sizes)
 
     def schedule(self, solution: Any) -> Schedule:
         view = self.view

@@ -19,6 +19,8 @@ from lsbench.shop.instance import Instance
 # CP-SAT counts its own work in "deterministic seconds". One of them is this many evaluations.
 _EVALUATIONS_PER_UNIT = 100_000
 _POLL_SECONDS = 0.02
+# Up to this many tasks a proof is in reach, and CP-SAT's own settings find it sooner.
+_FEW_TASKS = 20
 # From this many workers, CP-SAT's own choice of searches is left as it is.
 _PORTFOLIO_WORKERS = 4
 
@@ -35,6 +37,8 @@ def solve(instance: Instance, arcs: int, terms: Terms) -> Answer:
     except OutOfTime:
         return Answer(first)
     solver = _new_solver(terms, clock)
+    if instance.tasks > _FEW_TASKS:
+        _favour_neighbourhoods(solver.parameters, model.chooses_sizes)
     scale = model.ticks.scale
     with _watched(solver, clock):
         status = solver.solve(model.model, _Progress(lambda ticks: terms.improved(ticks / scale)))
@@ -59,16 +63,19 @@ def _new_solver(terms: Terms, clock: Clock) -> Any:
         options.max_deterministic_time = terms.budget.evaluations / _EVALUATIONS_PER_UNIT
     else:
         options.max_time_in_seconds = clock.seconds_left
+    return solver
+
+
+def _favour_neighbourhoods(options: Any, chooses_sizes: bool) -> None:
     # Probing a circuit's arcs would take most of a short budget.
     options.cp_model_probing_level = 0
     options.max_presolve_iterations = 1
     options.lns_initial_difficulty = 0.3  # half of a shop is too large a neighbourhood to solve
     if options.num_workers < _PORTFOLIO_WORKERS:
-        # The one complete search does without the LP, which costs more than it prunes here. A lone
-        # worker takes turns between that search and the neighbourhood searches.
-        options.subsolvers.append("no_lp")
+        # The one complete search pays for an LP only to settle sizes. A lone worker takes turns
+        # between that search and the neighbourhood searches.
+        options.subsolvers.append("default_lp" if chooses_sizes else "no_lp")
         options.interleave_search = options.num_workers == 1
-    return solver
 
 
 class _Progress(cp_model.CpSolverSolutionCallback):
