@@ -67,6 +67,8 @@ def test_idle_machines_are_kept(saved):
 
 
 SPELLINGS = [
+    (HYBRID, "3 2\n2 2\n0 11 1 12\n0 21 1 22\n0 31 1 32\n"),
+    (HYBRID, "3 2\n2 2\n11 21 31\n12 22 32\n"),
     (FJSP, "2 3\n2 2 0 7 2 9 1 1 4\n1 2 1 6 2 8"),
     (FJSP, "2\t3\t1,5\n\n2  2 3 9 1 7\n   1 2 4\n\n1  2 2 6 3 8\n"),
     (FJSP, " ".join(FJSP.split())),
@@ -169,18 +171,25 @@ HALF_A_JOB_SHOP = "8 4\n" + "0 11 2 12 1 13 3 14\n" * 4
         (FJSP_SETUPS.removesuffix("1000000 7 8\n"), "setup matrix 2 of 2, row 3: the numbers end"),
         (FLOWSHOP.replace("21 22", "21"), "line 4 has 1 numbers where job 2 takes 2"),
         (FLOWSHOP.replace("21 22", "1,021 22"), "line 4: got '1,021'"),
+        (FLOWSHOP.replace("11 12", "11"), "line 3 has 1 numbers where job 1 takes 2"),
+        (JSP.replace("0 12", "7 12"), "line 2, job 1, operation 2, machine: got 7"),
         (FLOWSHOP + "41 42\n", "a job too many"),
         (HALF_A_JOB_SHOP, "lost some lines"),
         ("2 3\n2,11 0,12 1,13\n0,21 2,22 1,5\n", "a machine and a time"),
         ("999999999999 5\n1 1 1 1\n", "too many jobs"),
         ("1 999999999\n1 1 1 1\n", "too many machines"),
-        ("1 3\n999999999999 1 1 1\n", "too many operations"),
         ("1 2\n1 1 1 " + "9" * 5000, "got inf"),
     ],
 )
 def test_a_damaged_file_is_refused_with_the_place(saved, text, message):
     with pytest.raises(InputError, match=rf"shop\.txt: .*{re.escape(message)}"):
         read_instance(saved(text))
+
+
+@pytest.mark.parametrize("layout", ["fjsp", "jsp", "jsp-matrices", "flowshop", "hybrid-flowshop"])
+def test_a_small_file_cannot_claim_a_huge_shop(saved, layout):
+    with pytest.raises(InputError, match="too many operations"):
+        read_instance(saved("5000 5000\n2000000 1 1 1\n"), layout)
 
 
 def test_a_wrong_format_is_refused(saved):

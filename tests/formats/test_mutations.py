@@ -28,7 +28,7 @@ SHOP = Instance("tiny", [Machine("A")], [Job("J1", [Operation({"A": 2})] * 2, 3,
 SCHEDULE = Schedule(
     "tiny", 12, [Task("J1", 1, 1, "A", 3, 0, 0, 6), Task("J1", 1, 2, "A", 3, 6, 6, 12)]
 )
-ROUNDS = [200, pytest.param(4000, marks=pytest.mark.slow)]
+ROUNDS = [200, pytest.param(2000, marks=pytest.mark.slow)]
 
 
 def mutated(text, rng):

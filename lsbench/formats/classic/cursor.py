@@ -83,7 +83,7 @@ class Cursor:
         self.fit = min(self.fit, Fit.WRAPPED if ends_line else Fit.FLOWING)
 
     def doubt(self, reason: str) -> None:
-        self.fit, self.misfit = Fit.DOUBTFUL, reason
+        self.fit, self.misfit = Fit.DOUBTFUL, self.misfit or reason
 
     def take(self, count: int, what: str) -> list[float]:
         if count > self.left:

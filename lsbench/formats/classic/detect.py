@@ -10,6 +10,7 @@ from lsbench.errors import InputError
 from lsbench.formats.classic import flow_shops, job_shops
 from lsbench.formats.classic.blocks import Row, blocks_of, split_at_gaps
 from lsbench.formats.classic.cursor import Cursor, Fit, Numbers, cursors
+from lsbench.formats.classic.outlines import resemblances
 from lsbench.formats.classic.shops import FlowShop, Shop
 from lsbench.formats.limits import MOST_INSTANCES, MOST_TIMES, check_limit
 from lsbench.shop.instance import Instance
@@ -88,7 +89,7 @@ def _read_shop(block: list[Row], name: str, format: str | None) -> Shop:
     best = max([least, *(each.cursor.fit for each in attempts if each.shop)])
     shops = {each.format: each.shop for each in attempts if each.shop and each.cursor.fit == best}
     if not shops:
-        raise _nothing_fits(attempts)
+        raise _nothing_fits(attempts, resemblances(block))
     _settle_square_table(shops, block)
     key, shop = next(iter(shops.items()))
     if any(other != shop for other in shops.values()):
@@ -117,20 +118,21 @@ def _settle_square_table(shops: dict[str, Shop], block: list[Row]) -> None:
             del shops["flowshop"]
 
 
-def _nothing_fits(attempts: list[_Attempt]) -> InputError:
+def _nothing_fits(attempts: list[_Attempt], likeness: dict[str, float]) -> InputError:
     """Report the fault of the layout that the file follows best."""
-    closest = max(attempts, key=_closeness)
+    closest = max(attempts, key=lambda each: (likeness.get(each.format, 0), _closeness(each)))
     meaning, misfit = _LAYOUTS[closest.format].meaning, closest.cursor.misfit
     if closest.shop:
         options = " or ".join(f"--format {each.format}" for each in attempts if each.shop)
         return InputError(f"it could be {meaning}, but {misfit}. Mend it, or insist with {options}")
-    note = f"; {misfit}" if misfit else ""
-    return InputError(f"{closest.fault} (read as {meaning}{note})")
+    # A line of the wrong length is the cause of what follows, unless the file wraps its lines.
+    cause = f"{misfit}. Then " if misfit and closest.format in likeness else ""
+    return InputError(f"{cause}{closest.fault} (read as {meaning})")
 
 
-def _closeness(attempt: _Attempt) -> tuple[int, bool, bool, int]:
+def _closeness(attempt: _Attempt) -> tuple[int, bool, Fit, int]:
     cursor = attempt.cursor
-    return cursor.exact_records, bool(attempt.shop), not cursor.misfit, cursor.position
+    return cursor.exact_records, bool(attempt.shop), cursor.fit, cursor.position
 
 
 def _with_machines_in_name(shop: Shop, name: str, asked: bool) -> Shop:

@@ -14,18 +14,24 @@ def row_per_job(cursor: Cursor) -> FlowShop:
 
 def row_per_stage(cursor: Cursor) -> FlowShop:
     jobs, stages = _header(cursor)
-    table = _table(cursor, "stage", stages, jobs, stages)
-    return FlowShop([list(times) for times in zip(*table, strict=True)], [1] * stages)
+    return FlowShop(_turned_table(cursor, jobs, stages), [1] * stages)
 
 
 def hybrid(cursor: Cursor) -> FlowShop:
     jobs, stages = _header(cursor)
     with cursor.record("the list of machines per stage"):
         counts = [cursor.count(f"machines in stage {stage + 1}") for stage in range(stages)]
-    shop = FlowShop(_table(cursor, "job", jobs, stages, stages), counts)
+    body = cursor.numbers.rows[cursor.numbers.row_at(cursor.position) :]
+    outline = len(body), len(cursor.row.values)
+    if outline == (jobs, 2 * stages):
+        times = _paired_table(cursor, jobs, stages)
+    elif outline == (stages, jobs) and jobs != stages:
+        times = _turned_table(cursor, jobs, stages)
+    else:
+        times = _table(cursor, "job", jobs, stages, stages)
     if max(counts) > max(_USUAL_MACHINES, jobs // 2):
         cursor.doubt(f"a stage would have {max(counts)} machines, as if there is a job too many")
-    return shop
+    return FlowShop(times, counts)
 
 
 def _header(cursor: Cursor) -> tuple[int, int]:
@@ -42,9 +48,26 @@ def _table(cursor: Cursor, kind: str, rows: int, columns: int, stages: int) -> l
         with cursor.record(f"{kind} {number}"):
             table.append(cursor.times(columns, f"{kind} {number}"))
     if cursor.fit == Fit.FLOWING:
-        cursor.doubt(cursor.misfit or "its rows do not start on lines of their own")
+        cursor.doubt("its rows do not start on lines of their own")
     elif _like_routes(cursor.numbers.values[start : start + 4 * stages], stages):
         cursor.doubt("it starts like a job shop, as if one has lost some lines")
+    return table
+
+
+def _turned_table(cursor: Cursor, jobs: int, stages: int) -> list[list[float]]:
+    table = _table(cursor, "stage", stages, jobs, stages)
+    return [list(times) for times in zip(*table, strict=True)]
+
+
+def _paired_table(cursor: Cursor, jobs: int, stages: int) -> list[list[float]]:
+    """Each time follows the number of its stage, from 0 or from 1."""
+    first = int(cursor.row.values[0] != 0)
+    table: list[list[float]] = [[] for _ in range(jobs)]
+    for job, times in enumerate(table, 1):
+        with cursor.record(f"job {job}"):
+            for stage in range(first, first + stages):
+                cursor.count(f"job {job}, stage number", stage, stage)
+                times += cursor.times(1, f"job {job}")
     return table
 
 
