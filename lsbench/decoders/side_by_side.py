@@ -7,13 +7,13 @@ reported must come from `earliest_finish`.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lsbench.decoders.clocks import Clocks, objective
-from lsbench.decoders.kernel import Floats, Indices, Ints, inlined, kernel
+from lsbench.decoders.kernel import Floats, Indices, Ints, indices, inlined, kernel
 from lsbench.decoders.tables import Shop
 from lsbench.decoders.vectors import (
     LANES,
@@ -27,6 +27,8 @@ from lsbench.decoders.vectors import (
 )
 from lsbench.shop.instance import Instance
 
+Singles: TypeAlias = NDArray[np.float32]
+
 # Vectors that are decoded in turn, so that the processor never waits for a look-up.
 VECTORS = 3
 BATCH = VECTORS * LANES
@@ -39,18 +41,18 @@ _MOST_PAIRS = 2**24
 class Stages(NamedTuple):
     """A flow shop's tables and working space. Machines are numbered stage by stage."""
 
-    first_machine: Ints
-    release: NDArray[np.float32]
+    first_machine: Indices
+    release: Singles
     # `pairs[machine, previous job * row_step + job]` is a setup, negated if detached, and a unit
     # time, infinite if the machine is not eligible. One more job stands for none at all.
-    pairs: NDArray[np.float32]
+    pairs: Singles
     row_step: int
     # `VECTORS` vectors for each place in the order.
     job: Indices
-    size: NDArray[np.float32]
-    ready: NDArray[np.float32]
+    size: Singles
+    ready: Singles
     # `VECTORS` vectors for each machine.
-    free: NDArray[np.float32]
+    free: Singles
     last_row: Indices
     next_pair: Indices
 
@@ -83,7 +85,7 @@ def tabulate_stages(instance: Instance, shop: Shop) -> Stages:
     # One more place, as each looks ahead to the next.
     by_place, by_machine = VECTORS * (len(shop.job_of) + 1), VECTORS * len(machines)
     return Stages(
-        first_machine=np.cumsum([0, *np.unique(stage_of, return_counts=True)[1]]),
+        first_machine=indices(np.cumsum([0, *np.unique(stage_of, return_counts=True)[1]])),
         release=shop.release[machines].astype(np.float32),
         pairs=pairs.reshape(len(machines), pairs.shape[1] * jobs, 2),
         row_step=jobs if instance.setups else 0,
@@ -100,7 +102,7 @@ def _job_of_operation(shop: Shop) -> Ints:
     return np.repeat(np.arange(len(shop.lot_size)), np.diff(shop.first_operation))
 
 
-def _fill_pairs(shop: Shop, machine: int, table: NDArray[np.float32]) -> None:
+def _fill_pairs(shop: Shop, machine: int, table: Singles) -> None:
     options = np.flatnonzero(shop.machine == machine)
     operations = np.searchsorted(shop.first_option, options, side="right") - 1
     jobs = _job_of_operation(shop)[operations]
@@ -129,20 +131,28 @@ def side_by_side(
             for vector in range(vectors):
                 _assign(stages, first, stop, place * VECTORS + vector, vector)
     for solution in range(count):
-        vector, lane = solution // LANES, solution % LANES
-        for place in range(places):
-            clocks.ready[orders[solution, place]] = stages.ready[place * VECTORS + vector, lane]
+        _, _, ready = _lane(stages, solution)
+        for place, sublot in enumerate(orders[solution]):
+            clocks.ready[sublot] = ready[place]
         values[solution] = objective(shop, clocks.ready)
 
 
 @inlined
 def _enter(shop: Shop, stages: Stages, sizes: Floats, order: Indices, solution: int) -> None:
-    vector, lane = solution // LANES, solution % LANES
+    job, size, ready = _lane(stages, solution)
+    no_job = np.uint32(len(shop.lot_size))
     for place in range(len(order)):
-        sublot, row = order[place], place * VECTORS + vector
-        stages.job[row, lane] = shop.job_of[sublot] if sizes[sublot] > 0 else len(shop.lot_size)
-        stages.size[row, lane] = sizes[sublot]
-        stages.ready[row, lane] = 0.0
+        sublot = order[place]
+        own_job, own_size = shop.job_of[sublot], sizes[sublot]
+        job[place] = own_job if own_size > 0.0 else no_job
+        size[place], ready[place] = own_size, 0.0
+
+
+@inlined
+def _lane(stages: Stages, solution: int) -> tuple[Indices, Singles, Singles]:
+    """One solution's `job`, `size` and `ready`, by place."""
+    rows, lane = slice(solution // LANES, None, VECTORS), solution % LANES
+    return stages.job[rows, lane], stages.size[rows, lane], stages.ready[rows, lane]
 
 
 @inlined

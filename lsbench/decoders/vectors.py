@@ -136,8 +136,16 @@ def _define(function: Any, emit: Callable[..., Any], result: _VectorType | None 
     lower_builtin(function, _VectorType, _VectorType)(lower)
 
 
-_define(operator.add, lambda b, x, y: b.add(x, y) if x.type.element == _INT else b.fadd(x, y))
-_define(operator.sub, lambda b, x, y: b.fsub(x, y))
-_define(operator.mul, lambda b, x, y: b.mul(x, y) if x.type.element == _INT else b.fmul(x, y))
-_define(operator.lt, lambda b, x, y: b.fcmp_ordered("<", x, y), _FLAGS)
-_define(operator.eq, lambda b, x, y: b.icmp_unsigned("==", x, y), _FLAGS)
+def _by_lane_type(whole: str, single: str) -> Callable[..., Any]:
+    """Emit one of two LLVM instructions, as the lanes are whole numbers or floats."""
+    return lambda builder, left, right: getattr(
+        builder, whole if left.type.element == _INT else single
+    )(left, right)
+
+
+_define(operator.add, _by_lane_type("add", "fadd"))
+_define(operator.sub, _by_lane_type("sub", "fsub"))
+_define(operator.mul, _by_lane_type("mul", "fmul"))
+# Floats are only ever ordered, and whole numbers only tested for equality.
+_define(operator.lt, lambda builder, left, right: builder.fcmp_ordered("<", left, right), _FLAGS)
+_define(operator.eq, lambda builder, left, right: builder.icmp_unsigned("==", left, right), _FLAGS)

@@ -66,8 +66,8 @@ def test_a_crowd_too_large_for_memory_is_refused(name):
 
 
 def test_a_better_migrant_becomes_the_islands_best(name):
-    instance, crowd = example("fjsp-case2"), {CROWD[name]: 20}
-    sender, receiver = run(name, instance, 20_000, **crowd), run(name, instance, 20, 1, **crowd)
+    instance, crowd = example("fjsp-case2"), {CROWD[name]: 200}
+    sender, receiver = run(name, instance, 20_000, **crowd), run(name, instance, 1, 1, **crowd)
     assert isinstance(receiver, Migrating)
     migrants = sender.emigrants()
     assert migrants[0].objective < receiver.objective

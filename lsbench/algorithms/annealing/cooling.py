@@ -13,7 +13,7 @@ from lsbench.algorithms.annealing.parameters import Parameters
 from lsbench.decoders.kernel import inlined
 from lsbench.decoders.tables import Shop
 
-# A worsening by this share of the mean task is negligible.
+# A worsening by this share of a typical task is negligible.
 _COLD = 1e-3
 
 
@@ -29,18 +29,17 @@ class Cooling(NamedTuple):
 
 def count_levels(shop: Shop, parameters: Parameters) -> int:
     """How many temperatures there are, down to the first that is at most the final one."""
-    final = parameters.final_temperature or _COLD * _mean_task(shop) or _COLD
+    final = parameters.final_temperature or _COLD * _typical_task(shop) or _COLD
     drop = math.log(final) - math.log(parameters.initial_temperature)
     return 1 + max(0, math.ceil(drop / math.log(parameters.cooling)))
 
 
-def _mean_task(shop: Shop) -> float:
-    """The mean time of a task with equal sublots, or failing that of a setup."""
+def _typical_task(shop: Shop) -> float:
+    """A task's time with equal sublots: a median, so that a few prohibitive ones do not count."""
     operations, sublots = np.diff(shop.first_operation), np.diff(shop.first_sublot)
     size = np.average(shop.lot_size / sublots, weights=operations)
-    return float(
-        size * np.median(shop.unit_time) or size * shop.unit_time.mean() or shop.setup.mean()
-    )
+    times = shop.unit_time[shop.unit_time > 0]
+    return float(size * np.median(times)) if len(times) else float(shop.setup.mean())
 
 
 def fit_cooling(parameters: Parameters, levels: int, horizon: int) -> Cooling:

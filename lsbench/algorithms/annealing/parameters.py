@@ -23,7 +23,7 @@ class Parameters:
     max_step: Probability = 0.183  # θmax
     restart_interval: Count = 800  # L
     global_factor: Count = 20  # F
-    # The paper has none. By default it is a thousandth of the shop's mean task.
+    # The paper has none. By default it is a thousandth of a typical task's time.
     final_temperature: Positive | None = None
     topology: Topology = "full"
 
