@@ -103,7 +103,7 @@ def _second_opinions(analysis: Analysis) -> list[str]:
                 f"Tukey's test, which allows for the number of pairs, cannot tell "
                 f"{listed(doubted)} from {leader}."
             )
-    if ranks and len(analysis.block.columns) == 2:
+    if len(analysis.block) > 1 and ranks and len(ranks.mean_ranks) == 2:
         # For two algorithms, Friedman's p-value is a rough one where Wilcoxon's is exact.
         pair = analysis.wilcoxon.iloc[0]
         sentences.append(

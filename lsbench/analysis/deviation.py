@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from lsbench.analysis.wording import counted, listed
 from lsbench.errors import InputError
 
 # `instance`, `best` and perhaps `lower_bound`; or just the best value of each instance.
-BestKnown = pd.DataFrame | Mapping[str, float]
+BestKnown: TypeAlias = pd.DataFrame | Mapping[str, float]
 
 NEW_BEST = "new best"
 UNDER_BOUND = "under the lower bound"

@@ -26,31 +26,31 @@ def residual_checks(model: Model, runs: pd.DataFrame, alpha: float) -> pd.DataFr
     mirrored = model.block is not None and len(groups) == 2
     if mirrored:
         sample = groups[0].iloc[:_MOST_FOR_SHAPIRO]
+    smallest = 0 if mirrored else min(map(len, groups))
     checks = (
-        ("normality", "Shapiro-Wilk", len(sample), lambda: stats.shapiro(sample)),
-        (
-            "equal variance",
-            "Levene, on medians",
-            0 if mirrored else min(map(len, groups)),
-            lambda: stats.levene(*groups, center="median"),
-        ),
-        (
-            "independence",
-            "Spearman, against row order",
-            len(drift),
-            lambda: stats.spearmanr(np.arange(len(drift)), drift),
-        ),
+        ("normality", "Shapiro-Wilk", len(sample), stats.shapiro, [sample]),
+        ("equal variance", "Levene, on medians", smallest, stats.levene, groups),
+        ("independence", "Spearman, on row order", len(drift), _trend, [drift, runs]),
     )
     rows = []
-    for assumption, test, values, run in checks:
+    for assumption, name, size, test, samples in checks:
         with warnings.catch_warnings(action="ignore"):  # constant input: reported just below
-            statistic, p = run() if values >= _FEWEST_FOR_A_CHECK else (np.nan, np.nan)
+            statistic, p = test(*samples) if size >= _FEWEST_FOR_A_CHECK else (np.nan, np.nan)
         if np.isfinite(statistic) and np.isfinite(p):
             outcome = "doubtful" if p < alpha else "no evidence against"
-            rows.append((assumption, test, statistic, p, outcome))
+            rows.append((assumption, name, statistic, p, outcome))
         else:
-            rows.append((assumption, test, np.nan, np.nan, "cannot be checked on these runs"))
+            rows.append((assumption, name, np.nan, np.nan, "cannot be checked on these runs"))
     return pd.DataFrame(rows, columns=["assumption", "test", "statistic", "p", "outcome"])
+
+
+def _trend(drift: pd.Series, runs: pd.DataFrame) -> tuple[float, float]:
+    """Among replicates, do later rows do better or worse? Each set of them uses up one df."""
+    order = drift.index.to_series()
+    cells = order.groupby([runs["instance"], runs["name"]])
+    rho = stats.spearmanr(order - cells.transform("mean"), drift).statistic
+    df = len(drift) - cells.ngroups - 1
+    return rho, stats.beta.sf(rho**2, 0.5, df / 2)
 
 
 def replicate_residuals(runs: pd.DataFrame) -> pd.Series:

@@ -33,18 +33,17 @@ def find_settings(
     for name in (*factors, *pooled):
         if name not in runs:
             raise unknown("column", name, map(str, runs.columns))
-        if name in ("instance", "objective") or (name in factors and name in pooled):
-            raise InputError(f"column {name!r} cannot be used that way: expected a setting, once")
+        if name in ("instance", "objective") or (name in pooled and name in (*factors, *_CELL)):
+            raise InputError(f"column {name!r}: expected a setting, to compare or else to pool")
     extras = [
         name
         for name in runs.columns
-        if name not in (*_CELL, *pooled) and (name in factors or name not in _NEVER_SETTINGS)
+        if name not in ("", *_CELL, *pooled) and (name in factors or name not in _NEVER_SETTINGS)
     ]
     replicate = next((name for name in ("replicate", "seed") if name in runs), None)
     replicate = None if replicate in factors else replicate
-    table = runs[_CELL].assign(
-        **{name: as_text(runs[name]) for name in (*extras, replicate) if name}
-    )
+    columns = {name: as_text(runs[name]) for name in (*extras, replicate) if name}
+    table = runs[_CELL].join(pd.DataFrame(columns, index=runs.index))
 
     settings: list[str] = []
     for name in extras:
@@ -80,7 +79,7 @@ def name_treatments(
     for algorithm, *values in levels.itertuples(index=False):
         chosen = ", ".join(f"{k}={v}" for k, v in zip(settings, values, strict=True) if v)
         names.append(f"{algorithm} ({chosen})" if chosen else algorithm)
-    levels.index = pd.Index(names, name="name")
+    levels.index = pd.Index(names)
     if levels.index.has_duplicates:
         twice = levels.index[levels.index.duplicated()][0]
         raise InputError(f"{twice!r} names two different treatments: rename one algorithm")

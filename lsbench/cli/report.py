@@ -91,8 +91,8 @@ def command(
         )
         from lsbench.report.write import write_report
 
-        options = {"best-known": [best_known], "alpha": [alpha], "factor": factor, "pool": pool}
-        options |= {"column": column, "decimal": [decimal], "encoding": [encoding]}
+        options = {"best-known": best_known, "alpha": alpha, "factor": factor, "pool": pool}
+        options |= {"column": column, "decimal": decimal, "encoding": encoding}
         context = ReportContext(
             title=f"Comparison of algorithms in {table.name}",
             command=_command_line(source, out, options),
@@ -129,9 +129,10 @@ def _columns(names: Sequence[str] | None, columns: Sequence[str]) -> list[str]:
     return [by_case.get(name.casefold(), name) for name in names or ()]
 
 
-def _command_line(source: Path, out: Path, options: Mapping[str, Sequence[object] | None]) -> str:
+def _command_line(source: Path, out: Path, options: Mapping[str, object]) -> str:
     words = ["lsbench", "report", str(source), "--out", str(out)]
-    for name, values in options.items():
-        for value in values or ():
-            words += [] if value is None else [f"--{name}", str(value)]
+    for name, given in options.items():
+        for value in given if isinstance(given, list) else [given]:
+            if value is not None:
+                words += [f"--{name}", str(value)]
     return shlex.join(words)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -60,11 +59,6 @@ def read_runs_table(
             f"The column {shown(heading)} was not used. To measure RPD from it, "
             "name this file with --best-known too."
         )
-    if not encoding and not text.isascii() and _is_in_a_code_page(Path(path)):
-        sheet.notes.append(
-            "The file is not Unicode, and was read in the Western Windows code page. "
-            "If names look wrong, name its own, as in --encoding cp1251."
-        )
     return runs.drop(columns="best", errors="ignore"), sheet.notes
 
 
@@ -81,11 +75,6 @@ def read_best_known(
         table = pd.DataFrame({name: sheet.numbers(place, mark) for name, place in places.items()})
         table["instance"] = sheet.names(sheet.columns["instance"])
         return table.reindex(columns=["instance", "best", "lower_bound"])
-
-
-def _is_in_a_code_page(path: Path) -> bool:
-    data = path.read_bytes() if path.is_file() else b""
-    return b"\0" not in data.rstrip(b"\0") and data.decode(errors="ignore").encode() != data
 
 
 def _mark(sheet: Sheet, objectives: Sequence[int]) -> str | None:

@@ -25,7 +25,7 @@ def setting_plots(analysis: Analysis) -> Iterator[Plot]:
     counts = analysis.mean_tests.model.counts if analysis.mean_tests else 1
     points = pd.DataFrame({"rpd": table["mean_rpd"], "count": counts})
     factors = [name for name in levels.columns[1:] if (levels[name] != "").any()]
-    views = [(name,) for name in factors]
+    views: list[tuple[str, ...]] = [(name,) for name in factors]
     views += [p for p in combinations(factors, 2) if (levels[list(p)] != "").all(axis=1).any()]
     for view in views[:_MOST_FOR_SETTINGS]:
         across, *others = sorted(view, key=lambda name: -levels[name].nunique())

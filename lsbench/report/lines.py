@@ -82,7 +82,7 @@ def _draw_curve(axes: Axes, line: Line, offset: float) -> None:
     style = look(line.number)
     if line.low is not None and line.high is not None:
         band = {"step": "post", "alpha": 0.16, "linewidth": 0, "color": style["color"]}
-        axes.fill_between(line.x, line.low, line.high, **band)  # type: ignore[arg-type]
+        axes.fill_between(line.x, line.low, line.high, **band)
     # Staggered markers keep lines that coincide in sight.
     gap = max(np.size(line.x) // 6, 1)
     marked = (int(offset * gap), gap)

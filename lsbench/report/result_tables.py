@@ -92,7 +92,7 @@ def anova_tables(analysis: Analysis) -> Iterator[Table]:
         "mean-pairs",
         "Pairs of means",
         "The difference is the second's mean RPD less the first's; the effect size divides it by "
-        "the residual SD. LSD counts only after a significant F. Tukey's test allows for all pairs.",
+        "the residual SD. LSD counts only after a significant F; Tukey allows for all pairs.",
         analysis.mean_pairs,
     )
     if len(analysis.property_anova):

@@ -86,12 +86,11 @@ def cells_of(table: Table) -> Cells:
 
 def as_csv(table: Table) -> str:
     """Full precision, under the columns' own names. A missing value is an empty cell."""
-    columns = []
-    for _, column in table.frame.items():
-        write = {"f": "{:.15g}".format, "i": str, "b": str}.get(
-            column.dtype.kind, _spreadsheet_text
-        )
-        columns.append(_written(column, write, ""))
+    writers: dict[str, Callable[..., str]] = {"f": "{:.15g}".format, "i": str, "b": str}
+    columns = [
+        _written(column, writers.get(column.dtype.kind, _spreadsheet_text), "")
+        for _, column in table.frame.items()
+    ]
     file = io.StringIO()
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_spreadsheet_text, table.frame.columns))

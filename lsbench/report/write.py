@@ -14,11 +14,11 @@ import pandas as pd
 from lsbench.analysis.answer import plain_answer
 from lsbench.analysis.compare import Analysis, analyse
 from lsbench.analysis.wording import counted
-from lsbench.report.files import write_file
 from lsbench.report import result_tables
 from lsbench.report.comparison_plots import means_plots, rank_plots, residual_plots
 from lsbench.report.context import MOST_SCHEDULES, ReportContext
 from lsbench.report.exhibits import Exhibit, Plot, Table
+from lsbench.report.files import write_file
 from lsbench.report.gantt import draw_gantt
 from lsbench.report.interaction_plots import setting_plots, size_plots
 from lsbench.report.names import file_stem

@@ -1,5 +1,7 @@
 """Made-up tables of runs with known effects."""
 
+import random
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,7 @@ HOSTILE_NAMES = [
 
 
 def table_of(**objectives):
-    """`table_of(a=[10, 20], b=[[11, 12], 21])`: an entry for each instance; lists are replicates."""
+    """`table_of(a=[10, 20], b=[[11, 12], 21])`: an entry an instance; lists are replicates."""
     rows = [
         (f"i{number}", algorithm, value)
         for algorithm, entries in objectives.items()
@@ -50,3 +52,26 @@ def simulated_traces(runs, seed=0):
         for step, seconds in enumerate(np.sort(2 * 10 ** rng.uniform(-3, 0, 12)))
     ]
     return pd.DataFrame(points, columns=["run", "seconds", "objective"])
+
+
+def sweep_of(settings):
+    """Runs on six instances, for each algorithm's pairs of `islands` and `topology`."""
+    names = [f"{name}|{i}|{t}" for name, pairs in settings.items() for i, t in pairs]
+    runs = simulated_runs({name: number % 3 for number, name in enumerate(names)}, instances=6)
+    runs[["algorithm", "islands", "topology"]] = runs["algorithm"].str.split("|", expand=True)
+    return runs
+
+
+def ragged_runs(seed):
+    """A small table with holes, ties, zeros and failures, whose names clash with columns."""
+    rng = random.Random(seed)
+    values = rng.choice([[5, 6, 7.5, 9], [5], [0, 1, 2], [None, 3, 4], [-1, None, 0, 8, 1e20]])
+    rows = [
+        (instance, algorithm, rng.choice(values), instance % 2, level, replicate)
+        for instance in range(rng.randint(1, 5))
+        for algorithm in ["instance", "name", "rpd"][: rng.randint(1, 3)]
+        for level in range(1 + seed % 2)
+        for replicate in range(rng.randint(instance == 0, 3))
+    ]
+    columns = ["instance", "algorithm", "objective", "jobs", "name", "replicate"]
+    return pd.DataFrame(rows, columns=columns)

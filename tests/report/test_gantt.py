@@ -1,0 +1,72 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from lsbench.errors import InputError
+from lsbench.report.gantt import draw_gantt, write_gantt
+from lsbench.report.style import render
+from lsbench.shop.instance import Instance, Job, Machine, Operation
+from lsbench.shop.schedule import Schedule, Task
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def flow_shop(jobs, machines, sublots, prefix="J"):
+    """Each sublot takes a setup of 2 and 8 of work. The first machine is released at 10."""
+    names = [f"M{number}" for number in range(machines)]
+    route = [Operation({name: 8}) for name in names]
+    instance = Instance(
+        "<shop> $1$",
+        [Machine(name, release=10 * (name == "M0")) for name in names],
+        [Job(f"{prefix}{number}", route, sublots, sublots) for number in range(jobs)],
+    )
+    tasks = [
+        Task(job.name, sublot + 1, stage + 1, name, 1, start, start + 2, start + 10)
+        for number, job in enumerate(instance.jobs)
+        for sublot in range(sublots)
+        for stage, name in enumerate(names)
+        for start in [10 * (1 + number * sublots + sublot + stage)]
+    ]
+    return instance, Schedule(instance.name, tasks[-1].end, tasks)
+
+
+def test_jobs_sublots_setups_and_releases_are_all_shown(tmp_path):
+    write_gantt(*flow_shop(2, 2, 2), tmp_path / "chart.SVG")
+    texts = set(ElementTree.parse(tmp_path / "chart.SVG").getroot().itertext())
+    assert {"J0·1", "J0·2", "J1·2", "setup", "before release", "<shop> $1$: makespan 60"} <= texts
+
+
+def test_each_bar_lies_where_its_operation_runs():
+    *sublots, setups, release = draw_gantt(*flow_shop(2, 1, 2)).axes[0].patches
+    spans = [
+        tuple(patch.get_path().get_extents().intervalx) for patch in (*sublots, setups, release)
+    ]
+    assert spans == [(12, 20), (22, 30), (32, 40), (42, 50), (10, 42), (0, 10)]
+    assert len({patch.get_facecolor() for patch in sublots}) == 4
+
+
+def test_jobs_with_long_names_are_numbered():
+    axes = draw_gantt(*flow_shop(2, 1, 1, prefix="Customer order ")).axes[0]
+    assert [text.get_text() for text in axes.texts] == ["#1", "#2"]
+    assert axes.get_legend().texts[1].get_text() == "#2 Customer order 1"
+
+
+@pytest.mark.parametrize("size", [(8, 5, 2), pytest.param((25, 40, 2), marks=pytest.mark.slow)])
+def test_labels_do_not_overlap(size):
+    figure = draw_gantt(*flow_shop(*size))
+    render(figure, [])
+    axes = figure.axes[0]
+    boxes = [text.get_window_extent() for text in (*axes.texts, *axes.get_yticklabels())]
+    assert len(axes.texts) > 20
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.pdf", b"%PDF"), ("new/a.png", b"\x89PNG")])
+def test_the_extension_picks_the_format(tmp_path, name, start):
+    write_gantt(*flow_shop(1, 1, 1), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_another_extension_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"\.svg, \.pdf or \.png"):
+        write_gantt(*flow_shop(1, 1, 1), tmp_path / "a.jpg")

@@ -1,0 +1,168 @@
+import csv
+import json
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lsbench.analysis.compare import analyse
+from lsbench.report.comparison_plots import means_plots, rank_plots
+from lsbench.report.context import ReportContext
+from lsbench.report.exhibits import Table
+from lsbench.report.interaction_plots import setting_plots
+from lsbench.report.progress_plots import progress_plots
+from lsbench.report.style import render
+from lsbench.report.table_text import as_csv, as_latex, as_markdown
+from lsbench.report.write import write_report
+from lsbench.shop.schedule import Schedule, Task
+from tests.support.runs import (
+    HOSTILE_NAMES,
+    ragged_runs,
+    simulated_runs,
+    simulated_traces,
+    sweep_of,
+    table_of,
+)
+from tests.support.shops import example
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts, self.links = [], [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    runs = simulated_runs({name: place for place, name in enumerate(HOSTILE_NAMES)}, 6, 2)
+    schedule = Schedule("x", 9, [Task("J1", 1, 1, "M1", 1, 0, 1, 9)])
+    shops = [replace(example("fjsp-case1"), name=name) for name in ("../A\x07", "../a")]
+    context = ReportContext(
+        scale="quick",
+        command="lsbench run 'files=[<a>]'",
+        traces=simulated_traces(runs[runs["instance"] == "shop-1"]),
+        schedules=[(shop, schedule) for shop in shops],
+    )
+    write_report(runs, folder, context=context)
+    return folder
+
+
+def test_the_page_stands_alone_and_links_every_file(folder):
+    page = Page(folder / "report.html")
+    files = {path.relative_to(folder).as_posix() for path in folder.glob("*/*")}
+    assert {link for link in page.links if not link.startswith(("#", "data:"))} == files
+    assert page.tags.count("svg") * 2 + page.tags.count("table") * 3 == len(files)
+    kinds = ("means", "critical-difference", "interaction-size-class", "convergence-shop-1")
+    for name in (*kinds, "time-to-target", "residuals", "gantt-a", "gantt-a-2"):
+        assert (folder / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert "lsbench run 'files=[<a>]'" in page.texts
+    assert any(text.startswith("Scale: quick") for text in page.texts)
+
+
+def test_names_stay_text_in_the_page_and_the_figures(folder):
+    page = Page(folder / "report.html")
+    assert page.tags.count("script") == 1
+    assert set(HOSTILE_NAMES) <= set(page.texts)
+    drawn = {p.stem: set(ElementTree.parse(p).getroot().itertext()) for p in folder.glob("*/*.svg")}
+    for name in ("means", "critical-difference", "time-to-target"):
+        assert set(HOSTILE_NAMES) <= drawn[name]
+
+
+def test_names_stay_text_in_every_kind_of_table():
+    frame = pd.DataFrame(
+        {"name": [r"[a] 5% & $x_1$ \end", "=1+1|<b>"], "@b": [-1.5, None], "c": 2.0}
+    )
+    table = Table("t", "Title", "Caption.", frame, compare_from=1)
+    assert list(csv.reader(as_csv(table).splitlines())) == [
+        ["name", "'@b", "c"],
+        [r"[a] 5% & $x_1$ \end", "-1.5", "2"],
+        ["'=1+1|<b>", "", "2"],
+    ]
+    assert r"{[}a{]} 5\% \& \$x\_1\$ \textbackslash{}end & \textbf{-1.50} & 2.00 \\" in as_latex(
+        table
+    )
+    assert r"| =1+1\|&lt;b&gt; | – | **2.00** |" in as_markdown(table)
+
+
+def test_a_long_table_may_break_across_pages():
+    assert "\\begin{longtable}{r}" in as_latex(Table("t", "T", "", pd.DataFrame({"n": range(99)})))
+
+
+def test_a_figure_is_the_same_bytes_each_time():
+    analysis = analyse(table_of(a=[1, 2, 3], b=[2, 3, 5]))
+    first, second = (render(next(means_plots(analysis)).figure, ["svg", "pdf"]) for _ in range(2))
+    assert first == second
+
+
+def test_a_new_report_removes_only_what_the_last_one_wrote(tmp_path):
+    write_report(table_of(a=[1], b=[2]), tmp_path)
+    (tmp_path / "figures/mine.svg").write_text("mine")
+    write_report(table_of(a=[1]), tmp_path)
+    assert [path.name for path in (tmp_path / "figures").iterdir()] == ["mine.svg"]
+    assert len(json.loads((tmp_path / "report.json").read_text())["algorithms"]) == 1
+
+
+def shown_lines(plot):
+    return [line for axes in plot.figure.axes for line in axes.lines if line.get_gid()]
+
+
+def test_curves_follow_the_traces():
+    runs = table_of(a=[[100, 100, 104]], b=[[110, None]]).assign(seconds=10.0)
+    points = [(0, 1, 150), (0, 2, 100), (1, 1, 140), (1, 5, 100), (2, 1, 104), (3, 4, 110)]
+    traces = pd.DataFrame(points, columns=["run", "seconds", "objective"])
+    convergence, target = progress_plots(analyse(runs), traces, "seconds")
+
+    def at(line, times):
+        return line.get_ydata()[np.searchsorted(line.get_xdata(), times)].tolist()
+
+    a, b = shown_lines(convergence)
+    assert at(a, [1.5, 3, 9]) == [140, 104, 100]
+    assert at(b, [3, 9]) == pytest.approx([np.nan, 110], nan_ok=True)
+    a, b = shown_lines(target)
+    assert at(a, [1.5, 3, 9]) == pytest.approx([0, 100 / 3, 200 / 3])
+    assert at(b, [9]) == [0]
+
+
+def test_a_setting_is_plotted_in_its_own_order_for_those_that_have_it():
+    analysis = analyse(sweep_of({"a": [(48, ""), (8, "")], "b": [("", "")]}))
+    (plot,) = setting_plots(analysis)
+    means = analysis.algorithms.set_index("name")["mean_rpd"]
+    assert [text.get_text() for text in plot.figure.axes[0].get_xticklabels()] == ["8", "48"]
+    (line,) = shown_lines(plot)
+    assert list(line.get_ydata()) == pytest.approx(
+        [means["a (islands=8)"], means["a (islands=48)"]]
+    )
+
+
+def test_labels_of_sixteen_long_names_do_not_overlap():
+    names = {f"{'a hybrid discrete bee colony ' * 3}{n}": n / 4 for n in range(16)}
+    analysis = analyse(simulated_runs(names))
+    for plot in (*means_plots(analysis), *rank_plots(analysis)):
+        render(plot.figure, [])
+        axes = plot.figure.axes[0]
+        boxes = [text.get_window_extent() for text in (*axes.texts, *axes.get_yticklabels())]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
+def test_any_ragged_table_gets_a_report_with_no_nan(tmp_path, seed):
+    runs = ragged_runs(seed)
+    write_report(runs, tmp_path, context=ReportContext(traces=simulated_traces(runs)))
+    for path in (tmp_path / "report.html", *tmp_path.glob("tables/*")):
+        assert not re.search(r"\b(nan|inf)\b|NA(>|&gt;)", path.read_text("utf-8"), re.IGNORECASE)
