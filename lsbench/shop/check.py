@@ -89,7 +89,8 @@ def _misplaced(task: Task, job: Job | None) -> Violation | None:
         return Violation("unknown", f"{task}: the instance has no such job")
     if not 1 <= task.operation <= len(job.operations):
         return Violation("unknown", f"{task}: the job has operations 1 to {len(job.operations)}")
-    if not 1 <= task.sublot <= (most := job.sublots or job.max_sublots):
+    most = job.sublots or job.max_sublots
+    if not 1 <= task.sublot <= most:
         return Violation("sublots", f"{task}: the job has sublots 1 to {most}")
     if task.machine not in (eligible := job.operations[task.operation - 1].times):
         return Violation(

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from lsbench.errors import InputError, unexpected, unknown
 
@@ -109,9 +109,9 @@ class Instance:
         return sum(job.most_sublots * len(job.operations) for job in self.jobs)
 
 
-def _check_number(place: str, value: object, least: float = 0) -> None:
-    is_number = type(value) in (int, float) or (isinstance(value, Real) and type(value) is not bool)
-    if not (is_number and least <= value <= LARGEST_NUMBER):  # type: ignore[operator]
+def _check_number(place: str, value: Any, least: float = 0) -> None:
+    is_number = not isinstance(value, bool) and isinstance(value, (float, int, Real))
+    if not (is_number and least <= value <= LARGEST_NUMBER):
         raise unexpected(place, value, f"a number from {least} to {LARGEST_NUMBER:.0e}")
 
 

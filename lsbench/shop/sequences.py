@@ -76,7 +76,7 @@ def running_order(instance: Instance, schedule: Schedule) -> list[Task]:
     routes = defaultdict(list)
     for task in sorted(schedule.operations, key=lambda task: task.operation):
         routes[task.job, task.sublot].append(task)
-    graph = TopologicalSorter[Task]({task: () for task in schedule.operations})
+    graph = TopologicalSorter[Task](dict.fromkeys(schedule.operations, ()))
     for chain in (*routes.values(), *machine_sequences(instance, schedule.operations).values()):
         for before, task in pairwise(chain):
             graph.add(task, before)

@@ -38,6 +38,10 @@ def edited(index, tasks=TASKS, **changes):
     return [replace(task, **changes) if i == index else task for i, task in enumerate(tasks)]
 
 
+def unnumbered(schedule):
+    return {replace(task, sublot=0) for task in schedule.operations}
+
+
 def test_a_schedule_worked_out_by_hand_is_feasible():
     assert kinds(SHOP, TASKS) == set()
     assert kinds(replace(SHOP, objective="total_completion_time"), TASKS, 18 + 5) == set()
@@ -59,6 +63,7 @@ def test_a_schedule_worked_out_by_hand_is_feasible():
         (edited(2, end=math.nan), {"number"}),
         (edited(2, job="L"), {"unknown", "missing"}),
         (edited(2, sublot=2), {"sublots", "missing"}),
+        (edited(2, sublot=0), {"sublots", "missing"}),
         (TASKS[1:], {"missing"}),
         ([*TASKS, replace(TASKS[3], machine="C")], {"duplicate"}),
     ],
@@ -135,7 +140,7 @@ def test_a_feasible_schedule_passes_in_any_listing_and_can_be_timed_again(seed):
     assert check(instance, schedule) == []
     shop = tabulate(instance)
     again = to_schedule(instance, shop, from_schedule(instance, shop, schedule))
-    assert set(again.operations) == set(schedule.operations)
+    assert unnumbered(again) == unnumbered(schedule)
     shuffled = random.Random(seed).sample(schedule.operations, len(schedule.operations))
     assert kinds(instance, shuffled, schedule.objective) == set()
 
