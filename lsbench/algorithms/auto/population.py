@@ -1,0 +1,99 @@
+"""A few good solutions, kept apart early in a run, and the paths between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsbench.algorithms.graph.structure import Graph
+from lsbench.decoders.dispatch import Dispatch
+from lsbench.decoders.kernel import Floats, Indices
+from lsbench.decoders.tables import Shop
+
+
+class Member(NamedTuple):
+    """A solution by task. The tasks of an empty sublot have no start, which is written NaN."""
+
+    objective: float
+    sizes: Floats
+    starts: Floats
+    options: Indices
+    follows: Indices  # the operation before it on its machine
+
+
+def member_in(graph: Graph) -> Member:
+    tasks = graph.nodes[: len(graph.order)]
+    in_use = graph.sizes[tasks["sublot"]] > 0
+    starts = tasks["end"] - tasks["duration"]
+    if graph.contiguous:  # the sublots of an operation must stay together on any path
+        earliest = np.full(tasks["operation"].max() + 1, np.inf)
+        np.minimum.at(earliest, tasks["operation"][in_use], starts[in_use])
+        starts = earliest[tasks["operation"]]
+    return Member(
+        objective=float(graph.state.objective),
+        sizes=graph.sizes.copy(),
+        starts=np.where(in_use, starts, np.nan),
+        options=tasks["option"] * in_use,
+        follows=graph.nodes["operation"][tasks["before"]] * in_use,
+    )
+
+
+def distance(one: Member, other: Member) -> int:
+    return int(np.count_nonzero((one.options != other.options) | (one.follows != other.follows)))
+
+
+def relink(
+    shop: Shop, graph: Graph, source: Member, guide: Member, way: float, rng: np.random.Generator
+) -> Dispatch:
+    """The point that lies a share `way` along a path from `source` to `guide`.
+
+    Starts are averaged, which keeps every order that the two agree on. Each job takes its sizes
+    and machines from one of them.
+    """
+    tasks = graph.nodes[: len(graph.order)]
+    guided = (rng.random(len(shop.lot_size)) < way)[shop.job_of]
+    guided_tasks = guided[tasks["sublot"]]
+    own = np.where(guided_tasks, guide.starts, source.starts)
+    mean = (1 - way) * source.starts + way * guide.starts
+    unmatched = np.isnan(mean) & ~np.isnan(own)
+    split_differs = np.isin(shop.job_of, shop.job_of[tasks["sublot"][unmatched]])
+    starts = np.where(split_differs[tasks["sublot"]], own, mean)
+    # Rounding in `end - duration` must not turn two instant steps of a route around.
+    ranks = np.unique(starts, return_inverse=True)[1] + len(tasks) * tasks["sublot"].astype(
+        np.int64
+    )
+    ranks = np.maximum.accumulate(ranks) % len(tasks)
+    order = np.lexsort((tasks["operation"], ranks))[: np.count_nonzero(~np.isnan(starts))]
+    options = np.where(guided_tasks, guide.options, source.options)
+    sizes = np.where(guided, guide.sizes, source.sizes)
+    return Dispatch(sizes, tasks["sublot"][order], options[order])
+
+
+class Population:
+    def __init__(self) -> None:
+        self.members: list[Member] = []
+        self._first_spread = 0.0
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def found(self, member: Member) -> None:
+        """Add one of the first members, whose spread sets the scale of all later distances."""
+        if self.members:
+            self._first_spread = min(distance(member, other) for other in self.members)
+        self.members.append(member)
+
+    def admit(self, member: Member, apart: float) -> None:
+        """Let a member in and another out.
+
+        Of two that are closer than `apart` times the first spread, the worse goes. If there are
+        no such two, the worst of all goes. Among equals the older goes, so that plateaus are crossed.
+        """
+        nearest = min(self.members, key=lambda other: distance(member, other))
+        crowded = distance(member, nearest) <= apart * self._first_spread
+        rival = nearest if crowded else max(self.members, key=lambda other: other.objective)
+        if member.objective <= rival.objective:
+            self.members = [other for other in self.members if other is not rival] + [member]
+
+    def parents(self, rng: np.random.Generator) -> tuple[Member, Member]:
+        first, second = rng.choice(len(self), 2, replace=len(self) < 2)
+        return self.members[first], self.members[second]

@@ -1,0 +1,1 @@
+"""The disjunctive graph and its moves, on which `tabu` and `auto` search."""
