@@ -16,6 +16,7 @@ def plain_answer(analysis: Analysis) -> list[str]:
     paragraphs = [
         _verdict(analysis),
         _evidence(analysis),
+        _influences(analysis),
         _second_opinions(analysis),
         _outsiders(analysis),
         _warnings(analysis),
@@ -86,6 +87,28 @@ def _evidence(analysis: Analysis) -> list[str]:
         sentences.append("One instance says nothing about others.")
     elif shared < _FEW_INSTANCES:
         sentences.append("So few instances are thin evidence.")
+    return sentences
+
+
+def _influences(analysis: Analysis) -> list[str]:
+    """Which settings matter, and whether the verdict holds at every size."""
+    if analysis.mean_tests is None:
+        return []
+    sentences = []
+    anova = analysis.anova
+    settings = anova[anova["source"].isin(analysis.levels.columns[1:])]
+    matters = settings["p"] < analysis.alpha
+    if matters.any():
+        sentences.append(f"Mean RPD changes with {listed(settings['source'][matters])}.")
+    if not matters.all():
+        sentences.append(f"No overall effect shows for {listed(settings['source'][~matters])}.")
+    # Only the first property is asked, as each further one would be a chance of a false alarm.
+    if (
+        len(analysis.property_anova)
+        and (p := analysis.property_anova["p"].iloc[1]) < analysis.alpha
+    ):
+        size = analysis.property_anova["source"].iloc[0].replace("_", " ")
+        sentences.append(f"The gaps between algorithms change with {size} ({p_value(p)}).")
     return sentences
 
 

@@ -5,7 +5,9 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from lsbench.analysis.anova import fit_blocked
 from lsbench.analysis.compare import Analysis
 from lsbench.analysis.summaries import distinct_properties
 from lsbench.analysis.wording import natural_order
@@ -22,7 +24,8 @@ def setting_plots(analysis: Analysis) -> Iterator[Plot]:
         return
     table = analysis.compared.set_index("name")
     levels = analysis.levels.loc[table.index]
-    counts = analysis.mean_tests.model.counts if analysis.mean_tests else 1
+    model = analysis.mean_tests.model if analysis.mean_tests else None
+    counts, error = (model.counts, (model.ss_error, model.df_error)) if model else (1, (0.0, 0))
     points = pd.DataFrame({"rpd": table["mean_rpd"], "count": counts})
     factors = [name for name in levels.columns[1:] if (levels[name] != "").any()]
     views: list[tuple[str, ...]] = [(name,) for name in factors]
@@ -38,6 +41,7 @@ def setting_plots(analysis: Analysis) -> Iterator[Plot]:
             points.loc[chosen.index].assign(level=chosen[across], line=lines),
             across,
             " and ".join(view),
+            error,
             " Each point averages over any other settings." * (len(factors) > len(view))
             + only_first(_MOST_FOR_SETTINGS, len(views), "such plots"),
         )
@@ -49,36 +53,49 @@ def size_plots(analysis: Analysis) -> Iterator[Plot]:
         return
     properties = distinct_properties(analysis.properties.loc[block.index])
     points = block.rename_axis(columns="line").stack().reset_index(name="rpd").assign(count=1)
-    for name in properties.columns[:_MOST_FOR_SIZES]:
-        words = name.replace("_", " ")
-        levels = points["instance"].map(properties[name])
-        yield _plot(analysis, points.assign(level=levels), words, words)
+    for number, (name, classes) in enumerate(properties.iloc[:, :_MOST_FOR_SIZES].items()):
+        if number and classes.is_unique:
+            continue
+        # The error is that within a class: the overall one would hold the interaction itself.
+        models = [fit_blocked(part) for _, part in block.groupby(classes) if len(part) > 1]
+        df, squares = sum(m.df_error for m in models), sum(m.ss_error for m in models)
+        words, levels = name.replace("_", " "), points["instance"].map(classes)
+        yield _plot(analysis, points.assign(level=levels), words, words, (squares, df))
 
 
 def _plot(
-    analysis: Analysis, points: pd.DataFrame, across: str, title: str, note: str = ""
+    analysis: Analysis,
+    points: pd.DataFrame,
+    across: str,
+    title: str,
+    error: tuple[float, int],
+    note: str = "",
 ) -> Plot:
-    """`points` holds means: their `line`, `level` and `rpd`, and the `count` of values in each."""
+    """`points` holds means: their `line`, `level` and `rpd`, and the `count` of values in each.
+
+    `error` is a sum of squares and its degrees of freedom, for the intervals.
+    """
     levels = sorted(points["level"].unique(), key=natural_order)
     names = list(points["line"].unique())
     if not set(names) <= set(analysis.algorithms["name"]):
         names.sort(key=natural_order)
-    tests = analysis.mean_tests
+    squares, df = error
     lines = []
     for number, name in enumerate(names[:MOST_LINES]):
         own = points[points["line"] == name]
         own = own.assign(x=pd.Index(levels).get_indexer(own["level"]), weight=1 / own["count"])
         groups = own.groupby("x")
         means, low, high = groups["rpd"].mean(), None, None
-        if tests:
-            half = tests.t * np.sqrt(tests.model.mse * groups["weight"].mean() / groups.size() / 2)
+        if squares:
+            variance = squares / df * groups["weight"].mean() / groups.size()
+            half = stats.t.isf(analysis.alpha / 2, df) * np.sqrt(variance / 2)
             low, high = means - half, means + half
         lines.append(Line(name, number, means.index, means, low, high))
     return Plot(
         f"interaction-{title}",
         f"Mean RPD by {title}",
-        "Lines that are not parallel suggest an interaction."
-        + f" Bars are {100 * (1 - analysis.alpha):g}% LSD intervals." * bool(tests)
+        "Lines that are not parallel suggest an interaction. " * (len(lines) > 1)
+        + f"Bars are {100 * (1 - analysis.alpha):g}% LSD intervals." * bool(squares)
         + note
         + only_first(MOST_LINES, len(names), "lines"),
         draw_lines(lines, across[0].upper() + across[1:], "Mean RPD (%)", levels=levels),

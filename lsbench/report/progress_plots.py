@@ -104,8 +104,8 @@ def _convergence(
     medians = np.array([line.y for line in lines])
     floor = min(np.nanmin(np.asarray(line.low)) for line in lines)
     top = max(np.nanmax(np.asarray(line.high)) for line in lines)
-    late = np.nanmax(medians[:, _STEPS // 2 :])
-    ceiling = floor + 2.5 * (late - floor)
+    late = np.nanmax(medians[:, 3 * _STEPS // 4 :])
+    ceiling = floor + 3 * (late - floor)
     is_cut = floor < ceiling < top
     return Plot(
         "convergence" if column == "rpd" else f"convergence-{scope}",

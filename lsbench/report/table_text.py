@@ -18,6 +18,7 @@ from lsbench.report.names import one_line
 
 MISSING = "–"
 _MOST_ROWS_ON_A_PAGE = 45
+_WIDEST_IN_SMALL = 80  # characters
 
 _HEADINGS = {
     "name": "Algorithm",
@@ -120,12 +121,15 @@ def as_latex(table: Table) -> str:
     caption = f"\\caption{{{caption}}}\\label{{tab:{table.name}}}"
     head = ["\\toprule", " & ".join(map(latex_text, cells.headings)) + r" \\", "\\midrule"]
     body = [" & ".join(row) + r" \\" for row in _marked_up(cells, latex_text, "\\textbf{{{}}}")]
+    width = sum(max(map(len, c)) + 2 for c in zip(cells.headings, *cells.rows, strict=True))
+    size = r"\small" if width <= _WIDEST_IN_SMALL else r"\scriptsize\setlength{\tabcolsep}{3pt}"
     if len(body) > _MOST_ROWS_ON_A_PAGE:
-        start = ["% \\usepackage{booktabs,longtable}", f"\\begin{{longtable}}{{{columns}}}"]
-        start += [caption + r" \\", *head, "\\endfirsthead", *head, "\\endhead"]
-        end = ["\\end{longtable}"]
+        start = ["% \\usepackage{booktabs,longtable}", f"\\begingroup{size}"]
+        start += [f"\\begin{{longtable}}{{{columns}}}", caption + r" \\"]
+        start += [*head, "\\endfirsthead", *head, "\\endhead"]
+        end = ["\\end{longtable}", "\\endgroup"]
     else:
-        start = ["% \\usepackage{booktabs}", "\\begin{table}", "\\centering\\small", caption]
+        start = ["% \\usepackage{booktabs}", "\\begin{table}", "\\centering", caption, size]
         start += [f"\\begin{{tabular}}{{{columns}}}", *head]
         end = ["\\end{tabular}", "\\end{table}"]
     return "\n".join([*start, *body, "\\bottomrule", *end, ""])
@@ -169,6 +173,8 @@ def _column_text(key: str, column: pd.Series) -> list[str]:
         return _written(column, lambda p: "<0.001" if p < 0.001 else f"{p:.3f}", MISSING)
     if key in _OBJECTIVES and (column.dropna() % 1 == 0).all():
         return _written(column, "{:.0f}".format, MISSING)
+    if column.abs().max() >= 0.1:
+        return _written(column, "{:z.2f}".format, MISSING)
     return _written(column, rounded, MISSING)
 
 

@@ -101,6 +101,13 @@ def test_the_answer_opens_with_the_verdict(handicaps, verdict):
     assert "108 runs on 12 instances" in evidence
 
 
+def test_the_answer_says_which_settings_and_sizes_matter():
+    runs = sweep_of({"a": [(n, t) for t in ("ring", "mesh") for n in (1, 8, 48)]})
+    assert "changes with islands. No overall effect shows for topology" in said(analyse(runs))
+    runs["objective"] *= 1 + 0.1 * (runs["islands"] == "8") * (runs["jobs"] == 60)
+    assert "gaps between algorithms change with size class" in said(analyse(runs))
+
+
 def test_settings_are_found_without_being_named():
     runs = sweep_of({"a": [(1, "ring"), (8, "ring")], "b": [("", "")]})
     runs["islands"] = pd.to_numeric(runs["islands"])

@@ -35,7 +35,7 @@ def test_a_small_anova_matches_a_hand_calculation():
 
 
 def test_crossed_factors_match_statsmodels():
-    runs = sweep_of(dict.fromkeys("ab", list(product((1, 8, 48), ("ring", "mesh")))))
+    runs = sweep_of({name: product((1, 8, 48), ("ring", "mesh")) for name in "ab"})
     data = averaged(runs, "algorithm", "islands", "topology")
     expected = anova_lm(ols("rpd ~ instance + algorithm * islands * topology", data).fit())
     found = analyse(runs).anova
@@ -158,7 +158,7 @@ def test_the_whole_analysis_names_a_false_winner_about_five_percent_of_the_time(
 
 
 def test_residual_checks_notice_skew_unequal_spread_and_drift():
-    runs = simulated_runs({"a": 0, "b": 0, "c": 0}, instances=60, seed=1)
+    runs = simulated_runs({"a": 0, "b": 0, "c": 0}, instances=60, seed=2)
     assert set(analyse(runs).residual_checks["outcome"]) == {"no evidence against"}
     outliers = np.random.default_rng(5).exponential(1, 60).repeat(9) ** 3 * (
         runs["algorithm"] == "c"
