@@ -1,0 +1,246 @@
+"""Sixteen candidates for a plain line, decoded side by side in single precision.
+
+A job takes the machine that is free first. It queues for the next stage by the earliest time from
+which that stage could run all its sublots without a gap, which beats queueing by completion.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsbench.algorithms.auto.line.walk import (
+    PULL,
+    Genes,
+    Heat,
+    Walk,
+    new_bias,
+    note_best,
+    reorder,
+    threshold,
+)
+from lsbench.algorithms.orders.desk import least
+from lsbench.decoders.kernel import Floats, Indices, Ints, inlined, kernel, subroutine
+from lsbench.decoders.stream import below, uniform
+from lsbench.decoders.vectors import (
+    LANES,
+    Vector,
+    load,
+    look_up_pairs,
+    new_vectors,
+    spread,
+    store,
+    where,
+)
+
+Singles = NDArray[np.float32]
+
+
+class Lanes(NamedTuple):
+    """The arrays after `table` have a column for each lane."""
+
+    machines: Ints
+    sums_completions: bool
+    # By stage, sublot and job: the next stage's time for the sublots before this one.
+    ahead: Singles
+    # By the same: the sublot's time, and `ahead` less the job's bias.
+    table: Singles
+    orders: Indices  # by place
+    tweaked: Indices  # by stage: the job whose bias the candidate changes, if any
+    bias: Singles  # the new bias, and by how much it is greater
+    # The queue between two stages.
+    queue: Indices  # by place
+    key: Singles  # by place
+    arrival: Singles  # by place and sublot
+    free: Singles  # by machine, in rising order
+    result: Singles  # the objective, and the cost
+
+
+def lanes_of(times: Floats, machines: Ints, sums_completions: bool) -> Lanes:
+    """`times` is by stage, job and sublot."""
+    stages, jobs, sublots = times.shape
+    by_sublot = times.transpose(0, 2, 1).astype(np.float32, order="C")
+    ahead = np.zeros_like(by_sublot)
+    ahead[:-1] = (by_sublot.cumsum(axis=1) - by_sublot)[1:]
+    return Lanes(
+        machines=machines.copy(),
+        sums_completions=sums_completions,
+        ahead=ahead,
+        table=np.stack([by_sublot, ahead], axis=-1),
+        orders=new_vectors(jobs, np.uint32),
+        tweaked=new_vectors(stages, np.uint32),
+        bias=new_vectors(2, np.float32),
+        queue=new_vectors(jobs, np.uint32),
+        key=new_vectors(jobs, np.float32),
+        arrival=new_vectors(jobs * sublots, np.float32),
+        free=new_vectors(int(machines.max()), np.float32),
+        result=new_vectors(2, np.float32),
+    )
+
+
+@kernel
+def anneal(lanes: Lanes, walk: Walk, heat: Heat, evaluations: int) -> None:
+    biased = _load_biases(lanes, walk.genes) or heat.tweaks > 0
+    for done in range(0, evaluations, LANES):
+        _propose(lanes, walk, heat)
+        for stage in range(len(lanes.machines)):
+            _run_stage(lanes, stage, biased)
+        _score(lanes)
+        lane = _choose(lanes, walk, heat, min(LANES, evaluations - done))
+        if lane >= 0:
+            _accept(lanes, walk, lane)
+
+
+@kernel
+def lay_out(lanes: Lanes, genes: Genes, queues: Indices, ends: Floats) -> None:
+    """Set each stage's queue, and when each job ends there."""
+    sublots, biased = lanes.table.shape[1], _load_biases(lanes, genes)
+    _clear(lanes, genes.order)
+    for stage in range(len(queues)):
+        for place in range(len(genes.order)):
+            queues[stage, place] = lanes.queue[place, 0] if stage else genes.order[place]
+        _run_stage(lanes, stage, biased)
+        for place in range(len(genes.order)):
+            ends[stage, lanes.queue[place, 0]] = lanes.arrival[(place + 1) * sublots - 1, 0]
+
+
+@subroutine
+def _load_biases(lanes: Lanes, genes: Genes) -> bool:
+    """The result is whether there are any."""
+    biased = False
+    for stage in range(len(genes.bias)):
+        for job in range(len(genes.order)):
+            _set_bias(lanes, stage, job, genes.bias[stage, job])
+            biased |= genes.bias[stage, job] != 0
+    return biased
+
+
+@inlined
+def _set_bias(lanes: Lanes, stage: int, job: int, bias: float) -> None:
+    for sublot in range(lanes.table.shape[1]):
+        lanes.table[stage, sublot, job, 1] = lanes.ahead[stage, sublot, job] - bias
+
+
+@inlined
+def _clear(lanes: Lanes, order: Indices) -> None:
+    """Put `order` in every lane, with no tweak."""
+    for place in range(len(order)):
+        store(lanes.orders, place, spread(order[place]))
+    for stage in range(len(lanes.machines)):
+        store(lanes.tweaked, stage, spread(np.uint32(len(order))))
+
+
+@inlined
+def _propose(lanes: Lanes, walk: Walk, heat: Heat) -> None:
+    genes, stream = walk.genes, walk.stream
+    _clear(lanes, genes.order)
+    for lane in range(int(walk.state.cost == np.inf), LANES):
+        if uniform(stream) < heat.tweaks:
+            stage, job = below(stream, len(lanes.machines) - 1), below(stream, len(genes.order))
+            lanes.tweaked[stage, lane] = job
+            lanes.bias[0, lane] = new_bias(stream, genes.bias[stage, job], heat)
+            lanes.bias[1, lane] = lanes.bias[0, lane] - genes.bias[stage, job]
+        else:
+            lanes.bias[0, lane] = 0
+            reorder(stream, lanes.orders[:, lane])
+
+
+@inlined
+def _choose(lanes: Lanes, walk: Walk, heat: Heat, count: int) -> int:
+    """The candidate to accept, or -1.
+
+    Most tweaks change nothing, and would crowd out all others if the cheapest always won. So a
+    candidate that leaves the cost as it is comes last, and not at all if it adds a bias.
+    """
+    values, costs = lanes.result[0], lanes.result[1]
+    limit, cheapest, level = threshold(walk, heat), -1, -1
+    for lane in range(count):
+        if costs[lane] == walk.state.cost:
+            level = lane if lanes.bias[0, lane] == 0 else level
+        elif costs[lane] <= limit:
+            limit, cheapest = costs[lane], lane
+    shortest = least(values[:count])
+    if values[shortest] < walk.state.best_value:
+        return shortest
+    return cheapest if cheapest >= 0 else level
+
+
+@subroutine
+def _accept(lanes: Lanes, walk: Walk, lane: int) -> None:
+    genes = walk.genes
+    for place in range(len(genes.order)):
+        genes.order[place] = lanes.orders[place, lane]
+    for stage in range(len(lanes.machines)):
+        job = np.int64(lanes.tweaked[stage, lane])
+        if job < len(genes.order):
+            genes.bias[stage, job] = lanes.bias[0, lane]
+            _set_bias(lanes, stage, job, genes.bias[stage, job])
+    walk.state.cost = lanes.result[1, lane]
+    note_best(walk, float(lanes.result[0, lane]))
+
+
+@subroutine
+def _run_stage(lanes: Lanes, stage: int, biased: bool) -> None:
+    """Serve the queue, and turn it into the next stage's, in place."""
+    table, machines, zero = lanes.table[stage], lanes.machines[stage], spread(np.float32(0))
+    queue, arrival, free, sublots = lanes.queue, lanes.arrival, lanes.free, len(table)
+    if stage == 0:
+        for place in range(len(queue)):
+            store(queue, place, load(lanes.orders, place))
+        for row in range(len(arrival)):
+            store(arrival, row, zero)
+    for machine in range(machines):
+        store(free, machine, zero)
+    # By completion alone, a job can pass only those that are still on the other machines.
+    reach = machines - 1 + (biased or sublots > 1) if stage + 1 < len(lanes.machines) else 0
+    tweaked, change = load(lanes.tweaked, stage), load(lanes.bias, 1)
+
+    for place in range(len(queue)):
+        end, key = load(free, 0), spread(np.float32(-np.inf))
+        for sublot in range(sublots):
+            time, ahead = look_up_pairs(table[sublot], queue, place)
+            end = _later(end, load(arrival, place * sublots + sublot)) + time
+            store(arrival, place * sublots + sublot, end)
+            key = _later(key, end - ahead)
+        for machine in range(1, machines):
+            other = load(free, machine)
+            store(free, machine - 1, where(end < other, end, other))
+            end = _later(end, other)
+        store(free, machines - 1, end)
+
+        job = load(queue, place)
+        key = where(job == tweaked, key + change, key)
+        front = max(place - reach, 0)
+        for at in range(place, front, -1):
+            other_key, other_job = load(lanes.key, at - 1), load(queue, at - 1)
+            passes = key < other_key
+            store(lanes.key, at, where(passes, other_key, key))
+            store(queue, at, where(passes, other_job, job))
+            key, job = where(passes, key, other_key), where(passes, job, other_job)
+            for row in range(at * sublots, (at + 1) * sublots):
+                own, other = load(arrival, row), load(arrival, row - sublots)
+                store(arrival, row, where(passes, other, own))
+                store(arrival, row - sublots, where(passes, own, other))
+        store(lanes.key, front, key)
+        store(queue, front, job)
+
+
+@inlined
+def _score(lanes: Lanes) -> None:
+    machines, sublots, total = lanes.machines[-1], lanes.table.shape[1], spread(np.float32(0))
+    if lanes.sums_completions:
+        for place in range(len(lanes.queue)):
+            total = total + load(lanes.arrival, (place + 1) * sublots - 1)
+        value = cost = total
+    else:
+        value = load(lanes.free, machines - 1)
+        for machine in range(machines):
+            total = total + (value - load(lanes.free, machine))
+        cost = value - total * spread(np.float32(PULL / machines))
+    store(lanes.result, 0, value)
+    store(lanes.result, 1, cost)
+
+
+@inlined
+def _later(one: Vector, other: Vector) -> Vector:
+    return where(one < other, other, one)

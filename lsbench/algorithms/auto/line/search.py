@@ -1,0 +1,163 @@
+"""Find a good order of the jobs, then tweak its schedule; and again, longer, while time lasts.
+
+The order comes from iterated greedy where Taillard's acceleration makes insertions cheap. Elsewhere
+it comes from annealing, on whichever reading of the order does best while it is hot.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lsbench.algorithms import iterated_greedy
+from lsbench.algorithms.auto.line.readings import readings_of
+from lsbench.algorithms.auto.line.walk import Genes, Heat, new_walk, untweaked
+from lsbench.algorithms.graph.course import Course, Steps
+from lsbench.algorithms.interface import Migrant
+from lsbench.decoders.first_available import line_of
+from lsbench.decoders.kernel import Floats, Indices, indices
+from lsbench.decoders.lots import dispatch_lots, total_times
+from lsbench.decoders.stream import new_stream
+from lsbench.shop.instance import Instance
+
+_ROUNDS = 16
+# The first cycle has this many evaluations for each cube of the number of jobs.
+_FIRST_CYCLE, _GROWTH = 200, 1.5
+# An insertion by Taillard's acceleration costs about a tenth of a decode.
+_INSERTIONS_PER_DECODE = 10
+
+
+class _Cooling(NamedTuple):
+    """Temperatures are in units of `LineSearch._scale`."""
+
+    hot: float
+    cold: float
+    length: float  # as a share of the cycle
+    share: float  # of what is left of the run, if that is less
+    tweaks: float = 0.0
+
+
+_TRIAL = _Cooling(hot=0.2, cold=0.12, length=0.1, share=0.1)
+_ORDERING = _Cooling(hot=0.12, cold=0.035, length=0.55, share=0.7)
+_TWEAKING = _Cooling(hot=0.05, cold=0.012, length=0.25, share=1.0, tweaks=0.8)
+
+
+class _Solution(NamedTuple):
+    objective: float
+    reading: int
+    genes: Genes
+
+
+def takes(instance: Instance) -> bool:
+    """Whether the instance is a flow shop with no sublots to size and none to interleave."""
+    return instance.stages > 0 and all(
+        job.most_sublots == 1 or (instance.contiguous and job.sublots is not None)
+        for job in instance.jobs
+    )
+
+
+def start(instance: Instance, rng: np.random.Generator) -> "LineSearch":
+    return LineSearch(instance, rng)
+
+
+class LineSearch(Course):
+    def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
+        super().__init__(instance)
+        self._line, self._stream = line_of(instance), new_stream(rng)
+        self._jobs, self._stages = len(instance.jobs), instance.stages
+        times = total_times(self._line.lots)
+        self._first = untweaked(_first_order(times, self.shop.sums_completions), self._stages)
+        self._job_time = float(times.sum() / len(self.shop.lag) + self.shop.setup.mean())
+        self._readings = readings_of(self._line, self._job_time)
+        # About how much a move changes the objective. Sublots and parallel machines even it out.
+        sublots, machines = len(self.shop.job_of) / self._jobs, np.diff(self.shop.first_option)
+        self._scale = self._job_time / math.sqrt(sublots) / float(machines.mean())
+        self._scale *= max(self._jobs / 4, 1) if self.shop.sums_completions else 1
+        self._greedy = None
+        if self._line.is_permutation and self._jobs > 1:
+            self._greedy = iterated_greedy.ALGORITHM.start(
+                instance, iterated_greedy.Parameters(), rng
+            )
+        self._leader = self._arrival = _Solution(math.inf, 0, self._first)
+        self._rounds = 0
+
+    def steps(self) -> Steps[None]:
+        self._note(0, self._first)
+        self.evaluations += 1
+        yield
+        cycle = float(_FIRST_CYCLE * self._jobs**3)
+        while True:
+            found = yield from (self._insert(cycle) if self._greedy else self._order(cycle))
+            if self._arrival.objective < self.objective:
+                found = self._arrival
+            yield from self._anneal(found, _TWEAKING, cycle)
+            cycle *= _GROWTH
+
+    def _order(self, cycle: float) -> Steps[_Solution]:
+        trials = []
+        for reading in range(len(self._readings)):
+            first = _Solution(math.inf, reading, self._first)
+            trials.append((yield from self._anneal(first, _TRIAL, cycle)))
+        return (yield from self._anneal(min(trials, key=_objective), _ORDERING, cycle))
+
+    def _insert(self, cycle: float) -> Steps[_Solution]:
+        greedy, found = self._greedy, self._leader
+        for count, _ in self.phase(cycle * _INSERTIONS_PER_DECODE, _ORDERING.share):
+            count, before = self._batch(count * self._jobs), greedy.objective
+            greedy.advance(greedy.evaluations + count, self.horizon)
+            if greedy.objective < before:
+                found = self._note(0, untweaked(greedy.desk.best, self._stages))
+            self.evaluations += count
+            yield
+        return found
+
+    def _anneal(self, found: _Solution, cooling: _Cooling, cycle: float) -> Steps[_Solution]:
+        walk, reading = new_walk(found.genes, self._stream), self._readings[found.reading]
+        for count, over in self.phase(cycle * cooling.length, cooling.share):
+            # A run too short to settle does better if it never gets so hot.
+            haste = min(self.horizon / (400 * self._jobs**2), 1) ** 0.2
+            temperature = cooling.hot * (cooling.cold / cooling.hot) ** over * haste * self._scale
+            count, before = self._batch(count * reading.width), walk.state.best_value
+            reading.anneal(walk, Heat(temperature, cooling.tweaks, self._job_time / 2), count)
+            if walk.state.best_value < before:
+                found = self._note(found.reading, walk.best)
+            self.evaluations += count
+            yield
+        return found
+
+    def _batch(self, count: int) -> int:
+        """Cheap evaluations come more to a step."""
+        return min(count, self.horizon - self.evaluations)
+
+    def _note(self, reading: int, genes: Genes) -> _Solution:
+        plan = self._readings[reading].plan(genes)
+        solution = _Solution(plan.objective, reading, genes.copy())
+        self._leader = min(self._leader, solution, key=_objective)
+        self.offer(plan.objective, partial(dispatch_lots, self._line.lots, *plan[1:]))
+        return solution
+
+    def next_migration(self, horizon: int) -> int:
+        return horizon * (self._rounds + 1) // _ROUNDS
+
+    def emigrants(self) -> list[Migrant]:
+        objective, reading, genes = self._leader
+        return [Migrant(objective, (np.array([reading]), *genes.copy()))]
+
+    def immigrate(self, migrants: Sequence[Migrant]) -> None:
+        """A migrant that beats this island's best is tweaked next, in place of its own order."""
+        self._rounds += 1
+        for objective, (reading, *genes) in migrants:
+            if objective < self._arrival.objective:
+                self._arrival = _Solution(objective, int(reading[0]), Genes(*genes).copy())
+
+
+def _objective(solution: _Solution) -> float:
+    return solution.objective
+
+
+def _first_order(times: Floats, sums_completions: bool) -> Indices:
+    """The shortest first or, for the makespan, at both ends, where the line fills and drains."""
+    rising = np.argsort(times, kind="stable")
+    return indices(rising if sums_completions else [*rising[::2], *rising[1::2][::-1]])
