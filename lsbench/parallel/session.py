@@ -8,15 +8,14 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import psutil
-
 from lsbench.errors import InputError, shown, unexpected
 from lsbench.parallel.local import in_background
+from lsbench.parallel.sweeper import swept
 from lsbench.resources import CACHE_VARIABLE, cache_folder
 
 ONE_THREAD = dict.fromkeys(
@@ -32,7 +31,7 @@ _LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 _QUIET = {"logging_level": logging.ERROR, "log_to_driver": False}
 
 _OBJECT_STORE_BYTES = 512 * 2**20
-_LONGEST_TEMP_PATH = 20  # Ray adds some 85 characters, and a socket's path may have 107
+_LONGEST_TEMP_PATH = 15  # up to 88 characters are added, and a socket's path may have 103
 _CONNECT_SECONDS = 5
 _JOIN_SECONDS = 18
 
@@ -61,7 +60,8 @@ def private_settings(home: Path) -> dict[str, str]:
 def private_ray(cpus: int) -> Iterator[None]:
     """A Ray of our own. No process or file of it outlives the block."""
     parent = tempfile.gettempdir() if len(tempfile.gettempdir()) <= _LONGEST_TEMP_PATH else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="ls", dir=parent, ignore_cleanup_errors=True) as home:
+    home = tempfile.mkdtemp(prefix="lsbench", dir=parent)
+    with swept(home):
         try:
             with _environment(private_settings(Path(home))):
                 import ray
@@ -79,7 +79,9 @@ def private_ray(cpus: int) -> Iterator[None]:
                     )
             yield
         finally:
-            _shut_down(home)
+            if "ray" in sys.modules:
+                sys.modules["ray"].shutdown()
+                _forget_token()
 
 
 @contextmanager
@@ -167,19 +169,3 @@ def _forget_token() -> None:
     from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
     AuthenticationTokenLoader.instance().reset_cache()
-
-
-def _shut_down(home: str) -> None:
-    started = []
-    for child in psutil.Process().children():
-        with suppress(psutil.Error):
-            if any(home in word for word in child.cmdline()):
-                started += [child, *child.children(recursive=True)]
-    try:
-        if "ray" in sys.modules:
-            sys.modules["ray"].shutdown()
-            _forget_token()
-    finally:
-        for process in started:
-            with suppress(psutil.Error):
-                process.kill()
