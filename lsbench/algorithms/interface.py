@@ -38,6 +38,7 @@ class Search(Protocol):
         `horizon` is the number of evaluations that the whole run will get: exact under an
         evaluation budget, and a changing estimate under a time limit. Cooling follows it, and a
         step is cut short sooner than pass it. For one `horizon`, slicing changes nothing.
+        A search may return early after some steps, and is then advanced again.
         """
 
     def schedule(self) -> Schedule:

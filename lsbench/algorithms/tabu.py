@@ -40,7 +40,6 @@ class TabuSearch(Course):
             parameters.tenure_spread,
             parameters.work_price / len(instance.machines),
             parameters.transfer_share * walker.can_resize,
-            0.0,
         )
         yield from walker.begin(greedy_start(instance, self.shop, self._rng))
         while True:

@@ -10,7 +10,7 @@ import numpy as np
 
 from lsbench.decoders.clocks import Clocks, finish_time, new_clocks, objective, occupy, reset
 from lsbench.decoders.dispatch import Dispatch
-from lsbench.decoders.kernel import Floats, Indices, kernel
+from lsbench.decoders.kernel import Floats, Indices, inlined, kernel
 from lsbench.decoders.tables import Shop
 
 
@@ -20,21 +20,27 @@ def earliest_finish(shop: Shop, sizes: Floats, order: Indices, clocks: Clocks) -
     reset(shop, clocks)
     step = 0
     for sublot in order:
-        size, job = sizes[sublot], shop.job_of[sublot]
-        if size == 0.0:
-            continue
-        for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
-            earliest, chosen = math.inf, shop.first_option[operation]
-            for option in range(chosen, shop.first_option[operation + 1]):
-                end = finish_time(shop, clocks, sublot, size, operation, option)
-                if end == earliest and shop.machine[option] < shop.machine[chosen]:
-                    chosen = option
-                if end < earliest:
-                    earliest, chosen = end, option
-            occupy(shop, clocks, sublot, chosen, earliest)
-            clocks.chosen[step] = chosen
-            step += 1
+        if sizes[sublot] > 0.0:
+            step = send_through(shop, clocks, sublot, sizes[sublot], step)
     return objective(shop, clocks.ready)
+
+
+@inlined
+def send_through(shop: Shop, clocks: Clocks, sublot: int, size: float, step: int) -> int:
+    """Schedule a sublot's whole route, as the steps from `step` on. Return the next step."""
+    job = shop.job_of[sublot]
+    for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
+        earliest, chosen = math.inf, shop.first_option[operation]
+        for option in range(chosen, shop.first_option[operation + 1]):
+            end = finish_time(shop, clocks, sublot, size, operation, option)
+            if end == earliest and shop.machine[option] < shop.machine[chosen]:
+                chosen = option
+            if end < earliest:
+                earliest, chosen = end, option
+        occupy(shop, clocks, sublot, chosen, earliest)
+        clocks.chosen[step] = chosen
+        step += 1
+    return step
 
 
 def earliest_finish_dispatch(shop: Shop, sizes: Floats, order: Indices) -> Dispatch:

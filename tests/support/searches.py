@@ -21,8 +21,9 @@ def run(name, instance, evaluations, seed=0, slices=1, **settings):
     """The search after an evaluation budget, spent in equal slices."""
     search = start(name, instance, seed, **settings)
     for done in range(1, slices + 1):
-        if not search.finished:
-            search.advance(evaluations * done // slices, evaluations)
+        until = evaluations * done // slices
+        while search.evaluations < until and not search.finished:
+            search.advance(until, evaluations)
     return search
 
 

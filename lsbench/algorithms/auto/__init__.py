@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 
-from lsbench.algorithms.auto.search import Auto
-from lsbench.algorithms.interface import Heuristic
+import numpy as np
+
+from lsbench.algorithms.auto.evolution import Evolution
+from lsbench.algorithms.auto.line.search import takes
+from lsbench.algorithms.auto.relay import Relay
+from lsbench.algorithms.interface import Heuristic, Search
 from lsbench.algorithms.parameters import Topology
+from lsbench.shop.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -12,9 +17,8 @@ class Parameters:
     topology: Topology = "ring"
 
 
-ALGORITHM = Heuristic(
-    name="auto",
-    parameters=Parameters,
-    start=lambda instance, _, rng: Auto(instance, rng),
-    fills_workers=True,
-)
+def _start(instance: Instance, _: Parameters, rng: np.random.Generator) -> Search:
+    return Relay(instance, rng) if takes(instance) else Evolution(instance, rng)
+
+
+ALGORITHM = Heuristic(name="auto", parameters=Parameters, start=_start, fills_workers=True)

@@ -42,18 +42,18 @@ def distance(one: Member, other: Member) -> int:
 
 
 def relink(
-    shop: Shop, graph: Graph, source: Member, guide: Member, way: float, rng: np.random.Generator
+    shop: Shop, graph: Graph, source: Member, guide: Member, rng: np.random.Generator
 ) -> Dispatch:
-    """The point that lies a share `way` along a path from `source` to `guide`.
+    """The middle of a path from `source` to `guide`.
 
     Starts are averaged, which keeps every order that the two agree on. Each job takes its sizes
     and machines from one of them.
     """
     tasks = graph.nodes[: len(graph.order)]
-    guided = (rng.random(len(shop.lot_size)) < way)[shop.job_of]
+    guided = (rng.random(len(shop.lot_size)) < 0.5)[shop.job_of]
     guided_tasks = guided[tasks["sublot"]]
     own = np.where(guided_tasks, guide.starts, source.starts)
-    mean = (1 - way) * source.starts + way * guide.starts
+    mean = (source.starts + guide.starts) / 2
     unmatched = np.isnan(mean) & ~np.isnan(own)
     split_differs = np.isin(shop.job_of, shop.job_of[tasks["sublot"][unmatched]])
     starts = np.where(split_differs[tasks["sublot"]], own, mean)
@@ -88,6 +88,9 @@ class Population:
         Of two that are closer than `apart` times the first spread, the worse goes. If there are
         no such two, the worst of all goes. Among equals the older goes, so that plateaus are crossed.
         """
+        if not self.members:
+            self.found(member)
+            return
         nearest = min(self.members, key=lambda other: distance(member, other))
         crowded = distance(member, nearest) <= apart * self._first_spread
         rival = nearest if crowded else max(self.members, key=lambda other: other.objective)

@@ -16,6 +16,7 @@ Steps: TypeAlias = Generator[None, None, Result]
 # A step visits about this many tasks, which takes a millisecond or so.
 _VISITS_PER_STEP = 100_000
 _FEWEST_STEPS = 40
+_MOST_STEPS_AT_ONCE = 16
 
 
 class Course:
@@ -25,7 +26,7 @@ class Course:
         self.instance, self.shop = instance, tabulate(instance)
         self.evaluations = 0
         self.objective = math.inf
-        self.until = self.horizon = 0
+        self.horizon = 0
         self._bound = lower_bound(instance)
         self._step_length = max(1, _VISITS_PER_STEP // instance.tasks)
         self._best: Callable[[], Dispatch]
@@ -44,9 +45,11 @@ class Course:
         return self.evaluations / self.horizon
 
     def advance(self, until: int, horizon: int) -> None:
-        self.until, self.horizon = until, horizon
-        while self.evaluations < min(until, horizon) and not self.finished:
-            next(self._steps)
+        # An evaluation costs far more in some phases than in others, so `until` can be too far.
+        self.horizon = horizon
+        for _ in range(_MOST_STEPS_AT_ONCE):
+            if self.evaluations < min(until, horizon) and not self.finished:
+                next(self._steps)
 
     def offer(self, objective: float, dispatch: Callable[[], Dispatch]) -> None:
         """Keep a solution if it is the best so far. It is asked for only when it is needed."""

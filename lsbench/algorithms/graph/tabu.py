@@ -36,7 +36,7 @@ from lsbench.algorithms.graph.trials import (
     try_transfer,
 )
 from lsbench.decoders.kernel import Indices, Ints, Record, inlined, kernel, record, subroutine
-from lsbench.decoders.stream import Stream, below, exponential, uniform
+from lsbench.decoders.stream import Stream, below, uniform
 from lsbench.decoders.tables import Shop
 
 _MEMORY = 2**14
@@ -51,7 +51,6 @@ class Rules(NamedTuple):
     tenure_spread: int
     work_price: float
     transfer_share: float
-    transfer_slack: float
 
 
 class Tabu(NamedTuple):
@@ -101,7 +100,7 @@ def search(
                     transfer,
                     Bar(
                         cost(graph, rules.work_price)
-                        + rules.transfer_slack * exponential(tabu.stream),
+                       ,
                         rules.work_price,
                     ),
                 )

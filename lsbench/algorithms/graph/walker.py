@@ -33,6 +33,10 @@ class Walker:
         """The mean time for which a task holds its machine: the shop's own unit of time."""
         return float(self.graph.state.work / self.graph.state.in_use)
 
+    @property
+    def tasks_in_use(self) -> int:
+        return int(self.graph.state.in_use)
+
     def best(self) -> Dispatch:
         return dispatch_in(self._shop, self.snapshot)
 
