@@ -97,14 +97,15 @@ def _spellings(name: str) -> list[str]:
 
 
 def _look_up(instances: pd.Index, best_known: BestKnown | None) -> pd.DataFrame:
-    if not isinstance(best_known, pd.DataFrame):
-        best_known = pd.DataFrame(list((best_known or {}).items()), columns=["instance", "best"])
-    if "instance" not in best_known or not {"best", "lower_bound"} & set(best_known):
+    table: pd.DataFrame = best_known
+    if best_known is None or isinstance(best_known, Mapping):
+        table = pd.DataFrame(list((best_known or {}).items()), columns=["instance", "best"])
+    if "instance" not in table or not {"best", "lower_bound"} & set(table):
         raise InputError(
-            f"best known values: got the columns {listed(best_known)}, expected instance and best"
+            f"best known values: got the columns {listed(table)}, expected instance and best"
         )
-    names = best_known["instance"].astype(str).tolist()
-    values = best_known.reindex(columns=["best", "lower_bound"]).astype(float)
+    names = table["instance"].astype(str).tolist()
+    values = table.reindex(columns=["best", "lower_bound"]).astype(float)
     values = values.reset_index(drop=True)
     rows = defaultdict(list)
     for row, name in enumerate(names):

@@ -51,7 +51,12 @@ class MeanTests:
         means = self.model.means.sort_values(kind="stable")
         errors = np.sqrt(self.model.mse / self.model.counts[means.index])
         effects, variances = self.model.effects[means.index].to_numpy(), errors.to_numpy() ** 2
-        t_values = np.abs(effects[:, None] - effects) / np.sqrt(variances[:, None] + variances)
+
+        def groups(critical: float) -> list[str]:
+            rows = zip(effects, variances, strict=True)
+            differ = [np.abs(effects - e) > critical * np.sqrt(variances + v) for e, v in rows]
+            return letter_groups(np.array(differ))
+
         lsd_half, hsd_half = self.t * errors / math.sqrt(2), self.q * errors / 2
         return pd.DataFrame(
             {
@@ -59,10 +64,10 @@ class MeanTests:
                 "ci_high": means + self.t * errors,
                 "lsd_low": means - lsd_half,
                 "lsd_high": means + lsd_half,
-                "lsd_group": letter_groups((t_values > self.t) & self.significant),
+                "lsd_group": groups(self.t if self.significant else math.inf),
                 "tukey_low": means - hsd_half,
                 "tukey_high": means + hsd_half,
-                "tukey_group": letter_groups(t_values * math.sqrt(2) > self.q),
+                "tukey_group": groups(self.q / math.sqrt(2)),
             }
         )
 
@@ -102,7 +107,9 @@ def alike_spans(differ: NDArray[np.bool_]) -> list[range]:
 def letter_groups(differ: NDArray[np.bool_]) -> list[str]:
     """Treatments that share a letter do not differ. Past z, groups are numbered: `3–7`."""
     spans = alike_spans(differ)
-    groups = [[n for n, span in enumerate(spans) if row in span] for row in range(len(differ))]
+    rows = np.arange(len(differ))
+    firsts = np.searchsorted([span.stop for span in spans], rows, side="right")
+    ends = np.searchsorted([span.start for span in spans], rows, side="right")
     if len(spans) > len(string.ascii_lowercase):
-        return [f"{numbers[0] + 1}–{numbers[-1] + 1}" for numbers in groups]
-    return ["".join(string.ascii_lowercase[n] for n in numbers) for numbers in groups]
+        return [f"{first + 1}–{end}" for first, end in zip(firsts, ends, strict=True)]
+    return [string.ascii_lowercase[first:end] for first, end in zip(firsts, ends, strict=True)]

@@ -91,8 +91,8 @@ def command(
         )
         from lsbench.report.write import write_report
 
-        options = {"best-known": best_known, "alpha": alpha, "factor": factor, "pool": pool}
-        options |= {"column": column, "decimal": decimal, "encoding": encoding}
+        options: dict[str, object] = {"best-known": best_known, "alpha": alpha, "factor": factor}
+        options |= {"pool": pool, "column": column, "decimal": decimal, "encoding": encoding}
         context = ReportContext(
             title=f"Comparison of algorithms in {table.name}",
             command=_command_line(source, out, options),

@@ -30,7 +30,7 @@ _RUN_HEADINGS = {
 }
 _BEST_HEADINGS = {
     "instance": f"{_INSTANCE} name",
-    "best": "best best_known bks upper ub upper_bound optimum opt objective makespan value",
+    "best": "best best_known bks upper ub upper_bound optimum opt",
     "lower_bound": "lower_bound lower lb",
 }
 _NUMBERS = ("objective", "seconds", "evaluations", "lower_bound", "best")
@@ -65,13 +65,21 @@ def read_runs_table(
 def read_best_known(
     path: AnyPath, *, encoding: str | None = None, decimal: str | None = None
 ) -> pd.DataFrame:
-    """The columns `instance`, `best` and `lower_bound`. Either number may be missing."""
+    """The columns `instance`, `best` and `lower_bound`. Either number may be missing.
+
+    `decimal` serves only if the file does not show its own mark.
+    """
     text = read_text(path, encoding)
     with errors_in(path):
         sheet = read_sheet(text, _BEST_HEADINGS, {})
+        if "best" not in sheet.columns:
+            looser = _BEST_HEADINGS | {"best": f"{_RUN_HEADINGS['objective']} value"}
+            sheet = read_sheet(text, looser, {})
+        if 0 not in sheet.columns.values():
+            sheet.columns.setdefault("instance", 0)
         sheet.require(["instance"] if "lower_bound" in sheet.columns else ["instance", "best"])
         places = {name: place for name, place in sheet.columns.items() if name != "instance"}
-        mark = decimal or sheet.mark(list(places.values()))
+        mark = sheet.mark(list(places.values())) or decimal
         table = pd.DataFrame({name: sheet.numbers(place, mark) for name, place in places.items()})
         table["instance"] = sheet.names(sheet.columns["instance"])
         return table.reindex(columns=["instance", "best", "lower_bound"])

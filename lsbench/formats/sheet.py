@@ -142,9 +142,8 @@ def _body(rows: list[Row], header: Row, label: int) -> tuple[list[Row], list[str
             raise InputError(f"line {row.line}: a quotation mark is opened and never closed")
         cells += [""] * (width - len(cells))
         first = cells[label] or next(filter(None, cells))
-        is_remark = row.filled < header.filled - 1 and (
-            first.startswith(("#", "```")) or (row.filled == 1 and " " in first)
-        )
+        is_comment = first.startswith(("#", "```")) and row.filled <= max(header.filled // 3, 1)
+        is_remark = is_comment or (row.filled == 1 and " " in first)
         if is_remark or is_summary(first):
             skipped.append(f"line {row.line} ({shown(first)})")
         elif any(cells[width:]):

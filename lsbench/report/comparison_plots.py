@@ -111,7 +111,7 @@ def draw_critical_difference(tests: RankTests) -> Figure:
 
 
 def _draw_rank_axis(axes: Axes, last: int, margin: float, critical: float) -> None:
-    axes.set_xticks(range(1, last + 1, math.ceil(last / 16)))
+    axes.set_xticks(range(1, last + 1, 1 if last <= 16 else math.ceil(last / 10)))
     axes.set(xlim=(1 - margin, last + margin), yticks=[])
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)

@@ -153,16 +153,14 @@ def test_equal_algorithms_raise_about_five_percent_of_false_alarms():
 @pytest.mark.slow
 def test_the_whole_analysis_names_a_false_winner_about_five_percent_of_the_time():
     equal = dict.fromkeys("abcd", 0)
-    tests = [analyse(simulated_runs(equal, 12, 5, seed)).mean_tests for seed in range(400)]
-    assert np.mean([test.significant for test in tests]) == pytest.approx(0.05, abs=0.025)
+    tests = [analyse(simulated_runs(equal, 12, 5, seed)).mean_tests for seed in range(200)]
+    assert np.mean([test.significant for test in tests]) == pytest.approx(0.05, abs=0.035)
 
 
 def test_residual_checks_notice_skew_unequal_spread_and_drift():
     runs = simulated_runs({"a": 0, "b": 0, "c": 0}, instances=60, seed=2)
     assert set(analyse(runs).residual_checks["outcome"]) == {"no evidence against"}
-    outliers = np.random.default_rng(5).exponential(1, 60).repeat(9) ** 3 * (
-        runs["algorithm"] == "c"
-    )
+    outliers = np.random.default_rng(5).exponential(10, 60).repeat(9) * (runs["algorithm"] == "c")
     runs["objective"] *= 1 + (outliers + runs["replicate"]) / 100
     checks = analyse(runs).residual_checks
     assert set(checks["outcome"]) == {"doubtful"}

@@ -127,6 +127,11 @@ def test_best_known_values_may_lack_a_number(saved):
     assert table.fillna(-1).to_numpy().tolist() == [["f/a.fjs", 40, 39.5], ["b", -1, 7]]
 
 
+@pytest.mark.parametrize("text", ["Shop,Makespan\nx,40\n", "instance,objective,BKS\nx,44,40\n"])
+def test_best_known_values_are_found_under_other_headings(saved, text):
+    assert read_best_known(saved(text)).iloc[0].tolist()[:2] == ["x", 40]
+
+
 def test_a_mutated_table_gives_runs_or_a_message(saved):
     rng, outcomes = random.Random(0), set()
     for _ in range(400):

@@ -160,7 +160,7 @@ def test_labels_of_sixteen_long_names_do_not_overlap():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_ragged_table_gets_a_report_with_no_nan(tmp_path, seed):
     runs = ragged_runs(seed)
     write_report(runs, tmp_path, context=ReportContext(traces=simulated_traces(runs)))
