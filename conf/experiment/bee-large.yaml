@@ -1,0 +1,7 @@
+# Naderi and Yazdani, section 4.3, Table 2 and Figures 5 and 6.
+description: The bee colony and four rivals, three of them reconstructions, on 20 to 120 jobs
+
+instances: [flow-lines]
+algorithms: [bee-colony, bee-colony-rivals]
+replicates: 1
+budget: n2m-scaled

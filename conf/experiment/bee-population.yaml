@@ -1,0 +1,10 @@
+# Naderi and Yazdani, section 4.1 and Figure 4.
+description: The bee colony's population
+
+instances: [flow-lines-tuning]
+algorithms:
+  - name: bee-colony
+    parameters:
+      population: [5, 20, 40, 70, 100]
+replicates: 1
+budget: n2m-scaled

@@ -1,0 +1,11 @@
+# Not in the paper: its rivals get what its bee colony got, five populations on the tuning grid.
+description: The rivals' populations (dabc, frog-leaping and differential-evolution are reconstructions)
+
+instances: [flow-lines-tuning]
+algorithms:
+  - {name: eda, parameters: {population: [5, 10, 20, 40, 70]}}
+  - {name: dabc, parameters: {population: [5, 10, 20, 40, 70]}}
+  - {name: frog-leaping, parameters: {population: [8, 12, 20, 40, 70]}}
+  - {name: differential-evolution, parameters: {population: [5, 10, 20, 50, 100]}}
+replicates: 1
+budget: n2m-scaled

@@ -1,0 +1,17 @@
+# Defersha and Chen, section 4.3 and Figure 14.
+defaults: [genetic-islands, _self_]
+description: Ring, mesh and fully connected islands
+
+variables:
+  evaluations: {desk: 100000}
+
+instances:
+  - generator: {quick: fjsp-2, desk: [fjsp-2, fjsp-4], paper: [fjsp-2, fjsp-3, fjsp-4, fjsp-5]}
+algorithms:
+  - {name: genetic, label: ring, islands: 24, parameters: {topology: ring}}
+  - {name: genetic, label: mesh, islands: 24, parameters: {topology: mesh}}
+  - {name: genetic, label: full, islands: 24, parameters: {topology: full}}
+  - name: genetic
+    label: equal-work
+    budget:
+      evaluations: 24 * ${variables.evaluations}

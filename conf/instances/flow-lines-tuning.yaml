@@ -1,0 +1,14 @@
+# Naderi and Yazdani's tuning grid. Its seeds keep it apart from the instances of the comparison.
+generator:
+  quick: [flow-line-20x2, flow-line-20x4-uneven, flow-line-50x2]
+  desk: &grid [
+    flow-line-20x2, flow-line-20x4, flow-line-20x8,
+    flow-line-20x2-uneven, flow-line-20x4-uneven, flow-line-20x8-uneven,
+    flow-line-50x2, flow-line-50x4, flow-line-50x8,
+    flow-line-50x2-uneven, flow-line-50x4-uneven, flow-line-50x8-uneven,
+    flow-line-80x2, flow-line-80x4, flow-line-80x8,
+    flow-line-80x2-uneven, flow-line-80x4-uneven, flow-line-80x8-uneven,
+    flow-line-120x2, flow-line-120x4, flow-line-120x8,
+    flow-line-120x2-uneven, flow-line-120x4-uneven, flow-line-120x8-uneven]
+  paper: *grid
+seeds: {quick: 101, desk: [101, 102], paper: [101, 102]}
