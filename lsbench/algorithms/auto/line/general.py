@@ -59,7 +59,7 @@ def anneal(yard: Yard, walk: Walk, heat: Heat, evaluations: int) -> None:
         if walk.state.cost == math.inf:
             pass
         elif uniform(stream) >= heat.tweaks:
-            reorder(stream, genes.order)
+            reorder(stream, genes.order, heat)
         elif operation < 0 or uniform(stream) < 0.5:
             genes.bias[stage, job] = new_bias(stream, bias, heat)
         else:
@@ -76,7 +76,7 @@ def anneal(yard: Yard, walk: Walk, heat: Heat, evaluations: int) -> None:
             walk.state.cost = cost
             note_best(walk, value)
         else:
-            copy(yard.order, genes.order)
+            copy(yard.order[: len(genes.order)], genes.order)
             genes.bias[stage, job], genes.option[stage, job] = bias, option
 
 

@@ -35,6 +35,8 @@ from lsbench.decoders.vectors import (
 
 Singles = NDArray[np.float32]
 
+_NO_JOB = np.uint32(2**32 - 1)
+
 
 class Lanes(NamedTuple):
     """The arrays after `table` have a column for each lane."""
@@ -80,12 +82,12 @@ def lanes_of(times: Floats, machines: Ints, sums_completions: bool) -> Lanes:
 
 @kernel
 def anneal(lanes: Lanes, walk: Walk, heat: Heat, evaluations: int) -> None:
-    biased = _load_biases(lanes, walk.genes) or heat.tweaks > 0
+    jobs, biased = len(walk.genes.order), _load_biases(lanes, walk.genes) or heat.tweaks > 0
     for done in range(0, evaluations, LANES):
         _propose(lanes, walk, heat)
         for stage in range(len(lanes.machines)):
-            _run_stage(lanes, stage, biased)
-        _score(lanes)
+            _run_stage(lanes, stage, jobs, biased)
+        _score(lanes, jobs)
         lane = _choose(lanes, walk, heat, min(LANES, evaluations - done))
         if lane >= 0:
             _accept(lanes, walk, lane)
@@ -99,7 +101,7 @@ def lay_out(lanes: Lanes, genes: Genes, queues: Indices, ends: Floats) -> None:
     for stage in range(len(queues)):
         for place in range(len(genes.order)):
             queues[stage, place] = lanes.queue[place, 0] if stage else genes.order[place]
-        _run_stage(lanes, stage, biased)
+        _run_stage(lanes, stage, len(genes.order), biased)
         for place in range(len(genes.order)):
             ends[stage, lanes.queue[place, 0]] = lanes.arrival[(place + 1) * sublots - 1, 0]
 
@@ -109,7 +111,7 @@ def _load_biases(lanes: Lanes, genes: Genes) -> bool:
     """The result is whether there are any."""
     biased = False
     for stage in range(len(genes.bias)):
-        for job in range(len(genes.order)):
+        for job in genes.order:
             _set_bias(lanes, stage, job, genes.bias[stage, job])
             biased |= genes.bias[stage, job] != 0
     return biased
@@ -127,7 +129,7 @@ def _clear(lanes: Lanes, order: Indices) -> None:
     for place in range(len(order)):
         store(lanes.orders, place, spread(order[place]))
     for stage in range(len(lanes.machines)):
-        store(lanes.tweaked, stage, spread(np.uint32(len(order))))
+        store(lanes.tweaked, stage, spread(_NO_JOB))
 
 
 @inlined
@@ -142,7 +144,7 @@ def _propose(lanes: Lanes, walk: Walk, heat: Heat) -> None:
             lanes.bias[1, lane] = lanes.bias[0, lane] - genes.bias[stage, job]
         else:
             lanes.bias[0, lane] = 0
-            reorder(stream, lanes.orders[:, lane])
+            reorder(stream, lanes.orders[: len(genes.order), lane], heat)
 
 
 @inlined
@@ -171,8 +173,8 @@ def _accept(lanes: Lanes, walk: Walk, lane: int) -> None:
     for place in range(len(genes.order)):
         genes.order[place] = lanes.orders[place, lane]
     for stage in range(len(lanes.machines)):
-        job = np.int64(lanes.tweaked[stage, lane])
-        if job < len(genes.order):
+        job = lanes.tweaked[stage, lane]
+        if job != _NO_JOB:
             genes.bias[stage, job] = lanes.bias[0, lane]
             _set_bias(lanes, stage, job, genes.bias[stage, job])
     walk.state.cost = lanes.result[1, lane]
@@ -180,14 +182,14 @@ def _accept(lanes: Lanes, walk: Walk, lane: int) -> None:
 
 
 @subroutine
-def _run_stage(lanes: Lanes, stage: int, biased: bool) -> None:
+def _run_stage(lanes: Lanes, stage: int, jobs: int, biased: bool) -> None:
     """Serve the queue, and turn it into the next stage's, in place."""
     table, machines, zero = lanes.table[stage], lanes.machines[stage], spread(np.float32(0))
     queue, arrival, free, sublots = lanes.queue, lanes.arrival, lanes.free, len(table)
     if stage == 0:
-        for place in range(len(queue)):
+        for place in range(jobs):
             store(queue, place, load(lanes.orders, place))
-        for row in range(len(arrival)):
+        for row in range(jobs * sublots):
             store(arrival, row, zero)
     for machine in range(machines):
         store(free, machine, zero)
@@ -195,7 +197,7 @@ def _run_stage(lanes: Lanes, stage: int, biased: bool) -> None:
     reach = machines - 1 + (biased or sublots > 1) if stage + 1 < len(lanes.machines) else 0
     tweaked, change = load(lanes.tweaked, stage), load(lanes.bias, 1)
 
-    for place in range(len(queue)):
+    for place in range(jobs):
         end, key = load(free, 0), spread(np.float32(-np.inf))
         for sublot in range(sublots):
             time, ahead = look_up_pairs(table[sublot], queue, place)
@@ -226,10 +228,10 @@ def _run_stage(lanes: Lanes, stage: int, biased: bool) -> None:
 
 
 @inlined
-def _score(lanes: Lanes) -> None:
+def _score(lanes: Lanes, jobs: int) -> None:
     machines, sublots, total = lanes.machines[-1], lanes.table.shape[1], spread(np.float32(0))
     if lanes.sums_completions:
-        for place in range(len(lanes.queue)):
+        for place in range(jobs):
             total = total + load(lanes.arrival, (place + 1) * sublots - 1)
         value = cost = total
     else:

@@ -7,22 +7,23 @@ it comes from annealing, on whichever reading of the order does best while it is
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from lsbench.algorithms import iterated_greedy
 from lsbench.algorithms.auto.line.readings import readings_of
-from lsbench.algorithms.auto.line.walk import Genes, Heat, new_walk, untweaked
+from lsbench.algorithms.auto.line.walk import Genes, Heat, new_walk, partial_walk, untweaked
 from lsbench.algorithms.graph.course import Course, Steps
 from lsbench.algorithms.interface import Migrant
+from lsbench.algorithms.iterated_greedy import ALGORITHM as GREEDY
+from lsbench.algorithms.orders.search import OrderSearch, longest_first
 from lsbench.decoders.first_available import line_of
-from lsbench.decoders.kernel import Floats, Indices, indices
 from lsbench.decoders.lots import dispatch_lots, total_times
 from lsbench.decoders.stream import new_stream
 from lsbench.shop.instance import Instance
 
 _ROUNDS = 16
+_FEWEST_PLACES, _MOST_PLACES = 6, 64
 # The first cycle has this many evaluations for each cube of the number of jobs.
 _FIRST_CYCLE, _GROWTH = 200, 1.5
 # An insertion by Taillard's acceleration costs about a tenth of a decode.
@@ -58,28 +59,23 @@ def takes(instance: Instance) -> bool:
     )
 
 
-def start(instance: Instance, rng: np.random.Generator) -> "LineSearch":
-    return LineSearch(instance, rng)
-
-
 class LineSearch(Course):
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         super().__init__(instance)
         self._line, self._stream = line_of(instance), new_stream(rng)
         self._jobs, self._stages = len(instance.jobs), instance.stages
         times = total_times(self._line.lots)
-        self._first = untweaked(_first_order(times, self.shop.sums_completions), self._stages)
+        listed = longest_first(-times if self.shop.sums_completions else times)
+        self._first = untweaked(listed, self._stages)
         self._job_time = float(times.sum() / len(self.shop.lag) + self.shop.setup.mean())
         self._readings = readings_of(self._line, self._job_time)
         # About how much a move changes the objective. Sublots and parallel machines even it out.
         sublots, machines = len(self.shop.job_of) / self._jobs, np.diff(self.shop.first_option)
         self._scale = self._job_time / math.sqrt(sublots) / float(machines.mean())
         self._scale *= max(self._jobs / 4, 1) if self.shop.sums_completions else 1
-        self._greedy = None
+        self._greedy: OrderSearch | None = None
         if self._line.is_permutation and self._jobs > 1:
-            self._greedy = iterated_greedy.ALGORITHM.start(
-                instance, iterated_greedy.Parameters(), rng
-            )
+            self._greedy = cast(OrderSearch, GREEDY.start(instance, GREEDY.parameters(), rng))
         self._leader = self._arrival = _Solution(math.inf, 0, self._first)
         self._rounds = 0
 
@@ -89,7 +85,8 @@ class LineSearch(Course):
         yield
         cycle = float(_FIRST_CYCLE * self._jobs**3)
         while True:
-            found = yield from (self._insert(cycle) if self._greedy else self._order(cycle))
+            ordering = self._insert(self._greedy, cycle) if self._greedy else self._order(cycle)
+            found = yield from ordering
             if self._arrival.objective < self.objective:
                 found = self._arrival
             yield from self._anneal(found, _TWEAKING, cycle)
@@ -98,14 +95,30 @@ class LineSearch(Course):
     def _order(self, cycle: float) -> Steps[_Solution]:
         trials = []
         for reading in range(len(self._readings)):
-            first = _Solution(math.inf, reading, self._first)
-            trials.append((yield from self._anneal(first, _TRIAL, cycle)))
+            built = yield from self._build(reading)
+            trials.append((yield from self._anneal(built, _TRIAL, cycle)))
         return (yield from self._anneal(min(trials, key=_objective), _ORDERING, cycle))
 
-    def _insert(self, cycle: float) -> Steps[_Solution]:
-        greedy, found = self._greedy, self._leader
+    def _build(self, reading: int) -> Steps[_Solution]:
+        """NEH, with a few random places for each job. On a large line it saves much annealing."""
+        genes = self._first.copy()
+        for placed in range(1, self._jobs):
+            affordable = self.horizon // (4 * self._jobs)
+            if affordable < _FEWEST_PLACES:
+                break
+            count = self._allowed(min(2 * placed, affordable, _MOST_PLACES))
+            walk = partial_walk(genes, placed + 1, self._stream)
+            self._readings[reading].anneal(
+                walk, Heat(0.0, newcomer=genes.order.item(placed)), count
+            )
+            self.evaluations += count
+            yield
+        return self._note(reading, genes)
+
+    def _insert(self, greedy: OrderSearch, cycle: float) -> Steps[_Solution]:
+        found = self._leader
         for count, _ in self.phase(cycle * _INSERTIONS_PER_DECODE, _ORDERING.share):
-            count, before = self._batch(count * self._jobs), greedy.objective
+            count, before = self._allowed(count * self._jobs), greedy.objective
             greedy.advance(greedy.evaluations + count, self.horizon)
             if greedy.objective < before:
                 found = self._note(0, untweaked(greedy.desk.best, self._stages))
@@ -119,7 +132,7 @@ class LineSearch(Course):
             # A run too short to settle does better if it never gets so hot.
             haste = min(self.horizon / (400 * self._jobs**2), 1) ** 0.2
             temperature = cooling.hot * (cooling.cold / cooling.hot) ** over * haste * self._scale
-            count, before = self._batch(count * reading.width), walk.state.best_value
+            count, before = self._allowed(count * reading.width), walk.state.best_value
             reading.anneal(walk, Heat(temperature, cooling.tweaks, self._job_time / 2), count)
             if walk.state.best_value < before:
                 found = self._note(found.reading, walk.best)
@@ -127,8 +140,7 @@ class LineSearch(Course):
             yield
         return found
 
-    def _batch(self, count: int) -> int:
-        """Cheap evaluations come more to a step."""
+    def _allowed(self, count: int) -> int:
         return min(count, self.horizon - self.evaluations)
 
     def _note(self, reading: int, genes: Genes) -> _Solution:
@@ -155,9 +167,3 @@ class LineSearch(Course):
 
 def _objective(solution: _Solution) -> float:
     return solution.objective
-
-
-def _first_order(times: Floats, sums_completions: bool) -> Indices:
-    """The shortest first or, for the makespan, at both ends, where the line fills and drains."""
-    rising = np.argsort(times, kind="stable")
-    return indices(rising if sums_completions else [*rising[::2], *rising[1::2][::-1]])

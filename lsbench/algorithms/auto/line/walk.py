@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsbench.algorithms.orders.desk import place_of
+from lsbench.algorithms.orders.moves import move_job
 from lsbench.decoders.kernel import (
     Floats,
     Indices,
@@ -30,20 +32,22 @@ _SWAPS, _SHORT_MOVES, _NEAR = 0.3, 0.2, 10
 
 
 class Genes(NamedTuple):
-    order: Indices
+    order: Indices  # of some of the jobs, while it is being built
     # By stage and job.
     bias: Floats  # added to the key by which the job queues for the next stage
     option: Ints  # the one to use, or -1 to leave it to the rule
 
     def copy(self) -> "Genes":
-        return Genes(*(array.copy() for array in self))
+        return Genes(self.order.copy(), self.bias.copy(), self.option.copy())
 
 
 class Heat(NamedTuple):
     temperature: float
     # The share of the moves that are tweaks, and the mean size of a new bias.
-    tweaks: float
-    bias: float
+    tweaks: float = 0.0
+    bias: float = 0.0
+    # While an order is being built, the one job that moves.
+    newcomer: int = -1
 
 
 class Walk(NamedTuple):
@@ -60,12 +64,25 @@ def untweaked(order: Indices, stages: int) -> Genes:
 
 def new_walk(genes: Genes, stream: Stream) -> Walk:
     """A walk whose first candidate is `genes` as they are."""
-    return Walk(genes.copy(), genes.copy(), stream, record(cost=math.inf, best_value=math.inf))
+    return Walk(genes.copy(), genes.copy(), stream, _unvalued())
+
+
+def partial_walk(genes: Genes, jobs: int, stream: Stream) -> Walk:
+    """A walk on the first `jobs` of the order. It changes `genes` in place, and keeps no best."""
+    part = genes._replace(order=genes.order[:jobs])
+    return Walk(part, part, stream, _unvalued())
+
+
+def _unvalued() -> Record:
+    return record(cost=math.inf, best_value=math.inf)
 
 
 @subroutine
-def reorder(stream: Stream, order: Indices) -> None:
+def reorder(stream: Stream, order: Indices, heat: Heat) -> None:
     """Move a job, or swap two."""
+    if heat.newcomer >= 0:
+        move_job(stream, order, place_of(order, heat.newcomer))
+        return
     source = below(stream, len(order))
     target = another(stream, len(order), source)
     if uniform(stream) < _SHORT_MOVES:
