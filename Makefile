@@ -3,11 +3,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+SCALE ?= desk
+STUDIES := sublot-sweep lot-streaming annealing-milp annealing-groups \
+	genetic-milp genetic-islands genetic-problems genetic-topologies genetic-policies \
+	bee-population bee-rivals bee-small bee-large bee-large-table-2 two-stage-small two-stage-large
 
-.PHONY: demo setup test test-slow lint
+.PHONY: demo desk setup test test-slow lint
 
 demo: $(READY)
 	$(BIN)/lsbench run
+
+# The papers' studies, then a verdict on each claim. SCALE=quick takes a few minutes.
+desk: $(READY)
+	for study in $(STUDIES); do $(BIN)/lsbench run experiment=$$study scale=$(SCALE) || exit; done
+	$(BIN)/lsbench verdicts --out results/$(SCALE)
 
 setup: $(READY)
 

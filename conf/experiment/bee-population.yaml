@@ -1,6 +1,9 @@
 # Naderi and Yazdani, section 4.1 and Figure 4.
 description: The bee colony's population
 
+variables:
+  seeds: {quick: 101, desk: [101, 102], paper: [101, 102]}
+
 instances: [flow-lines-tuning]
 algorithms:
   - name: bee-colony

@@ -1,5 +1,8 @@
 # Not in the paper: its rivals get what its bee colony got, five populations on the tuning grid.
-description: The rivals' populations (dabc, frog-leaping and differential-evolution are reconstructions)
+description: The populations of the bee colony's rivals, all but eda reconstructions
+
+variables:
+  seeds: {quick: 101, desk: 101, paper: [101, 102]}
 
 instances: [flow-lines-tuning]
 algorithms:

@@ -2,15 +2,15 @@
 description: Hybrid annealing against the optimum, on 5 and 10 jobs
 
 instances:
-  - generator: {quick: two-stage-5, desk: &sizes [two-stage-5, two-stage-10], paper: *sizes}
-    count: {quick: 3, desk: 5, paper: 5}
+  - generator: [two-stage-5, two-stage-10]
+    count: {quick: 2, desk: 5, paper: 5}
 algorithms:
   - two-stage-annealing
   - two-stage-genetic
   - name: milp
     parameters: {start: cold}
     budget:
-      seconds: {quick: 3, desk: 30, paper: 3600}
+      seconds: {quick: 2, desk: 30, paper: 3600}
 parameters:
   generations: 50
 replicates: 1

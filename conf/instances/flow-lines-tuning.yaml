@@ -1,4 +1,4 @@
-# Naderi and Yazdani's tuning grid. Its seeds keep it apart from the instances of the comparison.
+# Naderi and Yazdani's tuning grid. Seeds from 101 keep it apart from the large grid.
 generator:
   quick: [flow-line-20x2, flow-line-20x4-uneven, flow-line-50x2]
   desk: &grid [
@@ -11,4 +11,4 @@ generator:
     flow-line-120x2, flow-line-120x4, flow-line-120x8,
     flow-line-120x2-uneven, flow-line-120x4-uneven, flow-line-120x8-uneven]
   paper: *grid
-seeds: {quick: 101, desk: [101, 102], paper: [101, 102]}
+seeds: ${variables.seeds}

@@ -19,9 +19,11 @@ from lsbench.cli import (
     report,
     run,
     solve,
+    verdicts,
 )
 from lsbench.cli.terminal import say
 from lsbench.errors import InputError
+from lsbench.plugins import PluginError
 
 FAILED, BAD_INPUT = 1, 2
 
@@ -32,6 +34,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "run": run.command,
     "report": report.command,
     "repeat": repeat.command,
+    "verdicts": verdicts.command,
     "generate": generate.command,
     "convert": convert.command,
     "export": export.command,
@@ -74,6 +77,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         app(arguments, prog_name="lsbench")
     except InputError as error:
         _fail(str(error), BAD_INPUT)
+    except PluginError as error:
+        _fail(str(error), FAILED)
     except OSError as error:
         place = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str) else ""
         _fail(f"{place}{error.strerror or error}", BAD_INPUT)

@@ -1,0 +1,1 @@
+"""The papers' studies: from stored runs to their tables, figures and verdicts."""

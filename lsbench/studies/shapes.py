@@ -1,0 +1,50 @@
+"""The shapes of table and figure that several studies share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from lsbench.analysis.wording import natural_order
+from lsbench.report.lines import Line, draw_lines
+
+# Values within this share of one another are the same optimum to a solver.
+SAME = 1e-6
+
+
+def side_by_side(
+    runs: pd.DataFrame, cases: Sequence[str], arms: str = "algorithm", value: str = "objective"
+) -> pd.DataFrame:
+    """Mean values, with a row for each case and a column for each arm, in the order of the runs."""
+    table = runs.groupby([*cases, arms])[value].mean().unstack(arms)
+    order = sorted(table.index, key=lambda case: natural_order(str(case)))
+    return table.loc[order, runs[arms].unique()].rename_axis(columns=None)
+
+
+def with_average(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its index as text columns, and a last row of its means."""
+    keys = table.index.to_frame(index=False).astype(str)
+    last = dict.fromkeys(keys, "") | {keys.columns[0]: "Average"} | table.mean().to_dict()
+    return pd.concat([keys.join(table.reset_index(drop=True)), pd.DataFrame([last])])
+
+
+def proven_optima(runs: pd.DataFrame) -> pd.Series:
+    """By instance: the best value, where a lower bound meets it."""
+    known = runs.groupby("instance").agg(best=("objective", "min"), bound=("lower_bound", "max"))
+    return known["best"].where(known["best"] <= known["bound"] * (1 + SAME))
+
+
+def draw_columns(table: pd.DataFrame, x_label: str, y_label: str) -> Figure:
+    """A line for each column, over the rows."""
+    x = np.arange(len(table))
+    lines = [Line(str(name), at, x, table[name].to_numpy()) for at, name in enumerate(table)]
+    return draw_lines(lines, x_label, y_label, levels=[str(level) for level in table.index])
+
+
+def best_so_far(
+    moments: Sequence[float], values: Sequence[float], grid: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A trace's value at each point of the grid; infinite before its first schedule."""
+    return np.array([np.inf, *values])[np.searchsorted(moments, grid, side="right")]

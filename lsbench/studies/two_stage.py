@@ -1,0 +1,90 @@
+"""Hybrid annealing for one machine followed by two: against the optimum and the plain algorithm."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from lsbench.report.exhibits import Exhibit, Table
+from lsbench.studies.claims import Claim, Study, direction, size
+from lsbench.studies.estimates import Estimate, gain, mean_of
+from lsbench.studies.islands import EQUAL_WORK
+from lsbench.studies.shapes import SAME, side_by_side, with_average
+
+_HYBRID, _PLAIN = "two-stage-annealing", "two-stage-genetic"
+_SMALL_SIZES = (5, 10)
+_CASES = ["jobs", "instance"]
+_BUDGET = "The searches have the paper's 50 generations at every scale."
+
+
+def _small_table(runs: pd.DataFrame) -> pd.DataFrame:
+    cases = runs.groupby(_CASES)
+    known = {"best_found": cases["objective"].min(), "lower_bound": cases["lower_bound"].max()}
+    return side_by_side(runs, _CASES).assign(**known)
+
+
+def _share_optimal(jobs: int, runs: pd.DataFrame) -> list[Estimate]:
+    """From the share that is proven optimal, up to the share that nothing beat."""
+    table = _small_table(runs).loc[jobs]
+    proven, unbeaten = (
+        100 * float((table[_HYBRID] <= table[limit] * (1 + SAME)).mean())
+        for limit in ("lower_bound", "best_found")
+    )
+    return [Estimate(unbeaten, proven, unbeaten, len(table))]
+
+
+def _small_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
+    table = _small_table(runs)
+    table["hybrid above best (%)"] = 100 * (table[_HYBRID] / table["best_found"] - 1)
+    caption = "Where the lower bound meets the best value found, that is the optimum."
+    yield Table("optima", "Total completion times", caption, table.droplevel("jobs").reset_index())
+
+
+SMALL = Study(
+    name="two-stage-small",
+    title="Against the optimum",
+    note=f"{_BUDGET} The figure is the share of instances, and its interval runs from those proven "
+    "optimal to those on which nothing did better.",
+    design={"algorithm": [_HYBRID, "milp"], "jobs": _SMALL_SIZES},
+    claims=[
+        Claim(
+            f"The hybrid is optimal on {jobs} jobs", "100%", partial(_share_optimal, jobs), 100, 100
+        )
+        for jobs in _SMALL_SIZES
+    ],
+    exhibits=_small_exhibits,
+    full_budget_at=("quick", "desk", "paper"),
+)
+
+
+def _gain_over(rival: str, runs: pd.DataFrame) -> list[Estimate]:
+    table = side_by_side(runs, _CASES)
+    return [mean_of(gain(table[rival], table[_HYBRID]))]
+
+
+def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
+    table = side_by_side(runs, _CASES)
+    table["gain over plain (%)"] = gain(table[_PLAIN], table[_HYBRID])
+    table["gain at equal work (%)"] = gain(table[EQUAL_WORK], table[_HYBRID])
+    yield Table(
+        "table-1",
+        "Table 1: mean total completion times",
+        "equal-work is the plain algorithm with twice the generations.",
+        with_average(table.groupby("jobs").mean()),
+    )
+
+
+LARGE = Study(
+    name="two-stage-large",
+    title="Against the plain genetic algorithm",
+    note=f"{_BUDGET} A case is one instance. Annealing can double the work of a generation, so the "
+    "last row, which is ours, gives the plain algorithm 100 generations.",
+    design={"algorithm": [_HYBRID, _PLAIN, EQUAL_WORK]},
+    claims=[
+        direction("The hybrid beats it on 15 and 20 jobs", partial(_gain_over, _PLAIN)),
+        size("… by this much", partial(_gain_over, _PLAIN), 8.05),
+        direction("… and at equal work", partial(_gain_over, EQUAL_WORK)),
+    ],
+    exhibits=_large_exhibits,
+    full_budget_at=("quick", "desk", "paper"),
+)
