@@ -153,7 +153,8 @@ def test_equal_algorithms_raise_about_five_percent_of_false_alarms():
 @pytest.mark.slow
 def test_the_whole_analysis_names_a_false_winner_about_five_percent_of_the_time():
     equal = dict.fromkeys("abcd", 0)
-    tests = [analyse(simulated_runs(equal, 12, 5, seed)).mean_tests for seed in range(200)]
+    tables = (simulated_runs(equal, 12, 5, seed).drop(columns="jobs") for seed in range(200))
+    tests = [analyse(runs).mean_tests for runs in tables]
     assert np.mean([test.significant for test in tests]) == pytest.approx(0.05, abs=0.035)
 
 
