@@ -1,8 +1,9 @@
 """Cuts an island's budget into slices, so that the clock is read often and costs little."""
 
+import math
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,12 +13,13 @@ from lsbench.decoders.compiling import search_clock
 from lsbench.parallel.request import Leg
 
 SLICE_SECONDS = 0.015
-_LEAST_SLICES = 25
+_SHORTEST_SLICE = 0.0003
+_LEAST_SLICES = 20
 # An evaluation can become this many times dearer when a search enters another phase. So slices
 # grow slowly, remember the slowest rate for a while, and shrink as the limit comes near.
 _WORST_SLOWDOWN = 100
 _TOLERATED_OVERRUN = 0.15
-_GROWTH = 2
+_GROWTH = 4
 _RATES_REMEMBERED = 8
 # The horizon follows its estimate in steps of this share, which keeps the record of legs short.
 _DRIFT = 0.02
@@ -29,15 +31,16 @@ class Effort:
 
     seconds: float = 0.0
     cpu_seconds: float = 0.0
+    cpu_clock: Callable[[], float] = time.thread_time
 
     @contextmanager
     def counting(self) -> Iterator[None]:
-        began, cpu_began = search_clock(), time.thread_time()
+        began, cpu_began = search_clock(), self.cpu_clock()
         yield
         seconds = search_clock() - began
         self.seconds += seconds
         # The thread's clock runs on while it compiles, but the search clock does not.
-        self.cpu_seconds += min(seconds, time.thread_time() - cpu_began)
+        self.cpu_seconds += min(seconds, self.cpu_clock() - cpu_began)
 
 
 class SliceSize:
@@ -46,15 +49,19 @@ class SliceSize:
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._rates: deque[float] = deque(maxlen=_RATES_REMEMBERED)
+        self._rate = 0.0
         self._largest = 1
 
     def observe(self, evaluations: int, seconds: float) -> None:
-        self._rates.append(evaluations / max(seconds, 1e-7))
-        self._largest = max(_GROWTH * evaluations, self.within(self._seconds))
+        latest = evaluations / max(seconds, 1e-7)
+        # A short slice mostly measures Python, so its rate counts for the next one only.
+        self._rates.append(latest if seconds > self._seconds / 4 else math.inf)
+        self._rate = min(latest, *self._rates)
+        self._largest = max(_GROWTH * evaluations, self._largest // _GROWTH)
 
     def within(self, seconds: float) -> int:
-        fitting = min(self._rates, default=0) * min(seconds, self._seconds)
-        return max(1, min(self._largest, int(fitting)))
+        seconds = max(_SHORTEST_SLICE, min(seconds, self._seconds))
+        return max(1, min(self._largest, int(self._rate * seconds)))
 
 
 class Pace(Protocol):

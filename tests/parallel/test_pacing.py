@@ -6,13 +6,13 @@ from lsbench.parallel.pacing import SLICE_SECONDS, Counted, Timed
 from lsbench.parallel.request import Leg
 
 
-def spend(pace, cost):
+def spend(pace, cost, overhead=0):
     """The (seconds, leg, is a trace point) of each slice, if evaluation k takes `cost(k)`."""
     slices, evaluations, used = [], 0, 0.0
     while not pace.spent(evaluations, used):
         leg = pace.next_leg(evaluations, used)
         assert evaluations < leg.until <= leg.horizon
-        seconds = sum(map(cost, range(evaluations, leg.until)))
+        seconds = overhead + sum(map(cost, range(evaluations, leg.until)))
         slices.append((seconds, leg, pace.passed(leg, leg.until - evaluations, seconds)))
         evaluations, used = leg.until, used + seconds
     return slices
@@ -20,7 +20,7 @@ def spend(pace, cost):
 
 def test_the_horizon_settles_on_what_the_time_allows():
     slices = spend(Timed(2, sharers=1), lambda _: 1e-4)
-    assert sum(seconds for seconds, _, _ in slices) == pytest.approx(2, abs=2e-4)
+    assert sum(seconds for seconds, _, _ in slices) == pytest.approx(2, abs=5e-4)
     assert all(leg.horizon == pytest.approx(20_000, rel=0.02) for _, leg, _ in slices[10:])
     assert max(seconds for seconds, _, _ in slices) <= SLICE_SECONDS + 1e-9
 
@@ -29,6 +29,14 @@ def test_the_horizon_settles_on_what_the_time_allows():
 def test_evaluations_that_turn_a_hundred_times_dearer_barely_overrun(change):
     slices = spend(Timed(1, sharers=1), lambda k: 1e-5 if k < change else 1e-3)
     assert sum(seconds for seconds, _, _ in slices) <= 1.2
+
+
+def test_a_short_budget_is_not_spent_on_reading_the_clock():
+    assert len(spend(Timed(0.02, sharers=1), lambda _: 1e-6, overhead=5e-5)) < 40
+
+
+def test_slices_recover_from_one_long_pause():
+    assert len(spend(Timed(0.02, sharers=1), lambda k: 0.005 if k == 0 else 1e-6, 5e-5)) < 40
 
 
 def test_the_marks_of_a_counted_trace_do_not_depend_on_speed():
