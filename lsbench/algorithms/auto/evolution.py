@@ -4,13 +4,13 @@ Every phase has a natural length and a share of the time that is left, and ends 
 a large shop spends its run on one solution, and a small one on thousands.
 """
 
-import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from lsbench.algorithms.auto.population import Member, Population, member_in, relink
-from lsbench.algorithms.auto.sublot_list import anneal_list, K
+from lsbench.algorithms.auto.sublot_list import anneal_list
 from lsbench.algorithms.graph.annealing import Heat
 from lsbench.algorithms.graph.course import Course, Steps
 from lsbench.algorithms.graph.start import greedy_start
@@ -22,7 +22,34 @@ from lsbench.decoders.dispatch import Dispatch
 from lsbench.shop.instance import Instance
 
 _ROUNDS = 20
-K.update(pop=16, init=.3, initf=.6, pat=4, patf=20, wp=.5, wpj=2, ts=.5, apart=.2, T0=.015, T1=.07, awp=.4, ats=.3, an=300, lp=1, ca=.5)
+_MOST_MEMBERS = 16
+# At first, members must differ by this share of what unrelated solutions do.
+_APART = 0.2
+_TENURE, _TENURE_SPREAD = 6, 16
+_ANNEALING_PER_TASK = 300
+_COLD = 0.002
+# The LP takes about as long as 20 evaluations for each task, and cannot be interrupted.
+_SIZING_RESERVE_PER_TASK = 60
+
+
+class _Recipe(NamedTuple):
+    """Settings for a kind of shop. Temperatures are in task times, prices by the mean machine."""
+
+    founding: float  # the share of the run that may go into unrelated solutions
+    annealed: float  # the share of solutions that are annealed before their tabu search
+    hottest: float
+    work_price: float
+    patience_per_task: int
+
+
+def _recipe(instance: Instance) -> _Recipe:
+    if instance.contiguous or instance.objective != "makespan":
+        # Paths give no estimates here, which makes tabu search slow.
+        return _Recipe(0.3, 1.0, 0.07 if instance.stages else 0.5, 0.5, 10)
+    if instance.stages:
+        streams = any(job.most_sublots > 1 for job in instance.jobs)
+        return _Recipe(0.6, 0.5 if streams else 0.0, 0.07, 0.5, 20)
+    return _Recipe(0.3, 0.0, 0.0, 2.0 if instance.setups else 0.5, 4)
 
 
 class Evolution(Course):
@@ -33,7 +60,7 @@ class Evolution(Course):
         self._population = Population()
         self._rounds = 0
         self._arrival: Dispatch | None = None
-        self._streams_through_stages = instance.stages > 0 and instance.tasks > len(self.shop.lag)
+        self._recipe = _recipe(instance)
 
     def adopt(self, objective: float, dispatch: Dispatch) -> None:
         """Take in a solution from elsewhere, to be improved next if it is the best so far."""
@@ -43,21 +70,19 @@ class Evolution(Course):
 
     def steps(self) -> Steps[None]:
         population, walker = self._population, self._walker
-        founding = 0 if self._arrival else K['initf'] if self._streams_through_stages else K['init']
+        founding = 0.0 if self._arrival else self._recipe.founding
         took = 0.0
-        while len(population) < K['pop'] and self.progress + took < founding:
+        while len(population) < _MOST_MEMBERS and self.progress + took < founding:
             begun = self.progress
             yield from self._construct()
             population.found((yield from self._improve()))
             took = self.progress - begun
-        self.P, self.kids = len(population), 0
         while True:
-            self.kids += 1
             child, self._arrival = self._arrival, None
             if child is None:
                 child = relink(self.shop, walker.graph, *population.parents(self._rng), self._rng)
             yield from walker.begin(child)
-            population.admit((yield from self._improve()), K['apart'] * (1 - self.progress))
+            population.admit((yield from self._improve()), _APART * (1 - self.progress))
 
     def _construct(self) -> Steps[None]:
         walker = self._walker
@@ -65,25 +90,33 @@ class Evolution(Course):
         yield from walker.begin(start)
         if self.instance.stages and not self.instance.contiguous:
             listed = yield from anneal_list(self, start, walker.task_time, walker.stream)
-            # If that took most of the run, there is time to improve the best island's only.
-            yield from walker.begin(self.best() if self.progress > 0.5 and not self._population else listed)
+            # If one list took most of the run, every island goes on from the best island's.
+            lone = not self._population and self.progress > 0.5
+            yield from walker.begin(self.best() if lone else listed)
 
     def _improve(self) -> Steps[Member]:
-        instance, walker, rng = self.instance, self._walker, self._rng
-        tasks, machines = walker.tasks_in_use, len(instance.machines)
-        has_estimates = not (instance.contiguous or self.shop.sums_completions)
-        if not has_estimates or (self._streams_through_stages and (len(self._population) == 0 or rng.random() < K['ca'])):
-            hot = math.exp(rng.uniform(math.log(K['T0']), math.log(K['T1'] if instance.stages else .3)))
-            heat = Heat(hot * walker.task_time, K['awp'] / machines, K['ats'] * walker.can_resize)
-            yield from walker.anneal(heat, 0.002 / hot, K['an'] * tasks, 0.5)
-        price = K['wpj'] if instance.setups and not instance.stages else K['wp']
-        rules = Rules(6, 16, price * 2 * rng.random() / machines, K['ts'] * walker.can_resize)
-        yield from walker.tabu_search(rules, (K['patf'] if instance.stages else K['pat']) * tasks, 0.9)
-        affordable = 60 * tasks < self.horizon - self.evaluations and self.progress > 0.01
-        if walker.can_resize and K['lp'] and affordable and walker.objective < 1.003 * self.objective:
-            yield from walker.begin(best_sizes(instance, self.shop, walker.best(), iterations=2 * tasks))
+        """Settings vary from one solution to the next, as no one setting suits every shop."""
+        walker, recipe, rng = self._walker, self._recipe, self._rng
+        tasks = walker.tasks_in_use
+        price = recipe.work_price * 2 * rng.random() / len(self.instance.machines)
+        if recipe.annealed > (rng.random() if self._population else 0):
+            hot = recipe.hottest * 0.2 ** rng.random()
+            heat = Heat(hot * walker.task_time, price, transfer_share=0.3 * walker.can_resize)
+            yield from walker.anneal(heat, _COLD / hot, _ANNEALING_PER_TASK * tasks, share=0.5)
+        rules = Rules(_TENURE, _TENURE_SPREAD, price, transfer_share=0.5 * walker.can_resize)
+        yield from walker.tabu_search(rules, recipe.patience_per_task * tasks, share=0.9)
+        if self._worth_sizing():
+            sized = best_sizes(self.instance, self.shop, walker.best(), iterations=2 * tasks)
+            yield from walker.begin(sized)
         walker.return_to_best()
         return member_in(walker.graph)
+
+    def _worth_sizing(self) -> bool:
+        walker = self._walker
+        reserve = _SIZING_RESERVE_PER_TASK * walker.tasks_in_use
+        # In the first moments of a timed run, the horizon is not known yet.
+        has_time = self.progress > 0.01 and self.horizon - self.evaluations > reserve
+        return walker.can_resize and has_time and walker.objective < 1.003 * self.objective
 
     def next_migration(self, horizon: int) -> int:
         return horizon * (self._rounds + 1) // _ROUNDS

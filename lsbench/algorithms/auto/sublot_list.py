@@ -29,7 +29,13 @@ from lsbench.decoders.tables import Shop
 
 _MOST_CHECKPOINTS = 64
 _NEARBY = 6
-K = dict(lT=.25, lc=.06, sp=.3, ll=8, ls=.6, j0=.7, j1=.15, near=.35)
+# The natural length, for each cube of the number of sublots, and the most of a run that it takes.
+_LENGTH, _SHARE = 8, 0.6
+# From the first step to the last: the temperature in task times, and the share of whole-job moves.
+_HOT, _COLD = 0.25, 0.015
+_JOB_SHARE = 0.7, 0.15
+# The mean machine's finish counts too, which gives a slope where the makespan is level.
+_FINISH_WEIGHT = 0.3
 
 
 class _Plan(NamedTuple):
@@ -53,22 +59,24 @@ class _Walk(NamedTuple):
 
 
 class _Heat(NamedTuple):
-    """`job_share` of the moves take whole jobs. `finish_price` rewards machines that end early."""
-
     temperature: float
     job_share: float
-    finish_price: float
 
 
-def anneal_list(course: Course, start: Dispatch, task_time: float, stream: Stream) -> Steps[Dispatch]:
+def anneal_list(
+    course: Course, start: Dispatch, task_time: float, stream: Stream
+) -> Steps[Dispatch]:
     """Anneal from the sizes of `start` and the order in which its sublots begin."""
     shop = course.shop
     walk = _new_walk(shop, start, stream)
-    for evaluations, over in course.phase(K['ll'] * len(shop.job_of) ** 3, K['ls']):
-        heat = _Heat(K['lT'] * K['lc']**over * task_time, K['j0'] + (K['j1']-K['j0']) * over, K['sp'])
+    for evaluations, over in course.phase(_LENGTH * len(shop.job_of) ** 3, _SHARE):
+        temperature = _HOT * (_COLD / _HOT) ** over * task_time
+        heat = _Heat(temperature, float(np.interp(over, (0, 1), _JOB_SHARE)))
         _anneal(shop, walk, heat, evaluations)
         course.evaluations += evaluations
-        best = partial(earliest_finish_dispatch, shop, walk.best.sizes.copy(), walk.best.order.copy())
+        best = partial(
+            earliest_finish_dispatch, shop, walk.best.sizes.copy(), walk.best.order.copy()
+        )
         course.offer(float(walk.state.objective), best)
         yield
     return earliest_finish_dispatch(shop, walk.best.sizes, walk.best.order)
@@ -80,9 +88,17 @@ def _new_walk(shop: Shop, start: Dispatch, stream: Stream) -> _Walk:
     stride = max(4, len(order) // _MOST_CHECKPOINTS)
     clocks = new_clocks(shop)
     copies = -(-len(order) // stride) + 1, 1
-    plan = order, start.sizes, clocks.ready, np.tile(clocks.free, copies), np.tile(clocks.last_row, copies)
+    plan = (
+        order,
+        start.sizes,
+        clocks.ready,
+        np.tile(clocks.free, copies),
+        np.tile(clocks.last_row, copies),
+    )
     current, trial, best = (_Plan(*map(np.copy, plan)) for _ in range(3))
-    return _Walk(current, trial, best, stride, clocks, record(cost=np.inf, objective=np.inf), stream)
+    return _Walk(
+        current, trial, best, stride, clocks, record(cost=np.inf, objective=np.inf), stream
+    )
 
 
 @kernel
@@ -96,7 +112,7 @@ def _anneal(shop: Shop, walk: _Walk, heat: _Heat, evaluations: int) -> None:
             state.objective = value
             copy(trial.order, walk.best.order)
             copy(trial.sizes, walk.best.sizes)
-        cost = value + heat.finish_price * trial.free[-1].mean()
+        cost = value + _FINISH_WEIGHT * trial.free[-1].mean()
         if cost <= state.cost + heat.temperature * exponential(walk.stream):
             state.cost = cost
             _copy_plan(trial, current, checkpoint)

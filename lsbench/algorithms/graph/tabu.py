@@ -99,8 +99,7 @@ def search(
                     graph,
                     transfer,
                     Bar(
-                        cost(graph, rules.work_price)
-                       ,
+                        cost(graph, rules.work_price),
                         rules.work_price,
                     ),
                 )
