@@ -5,6 +5,7 @@ name: null  # the name of the experiment's file
 description: null
 scale: desk
 output: results/${name}
+config_dir: null  # the user's own folder, laid out like this one; set on the command line
 
 files: null  # files, folders and patterns
 instances: null  # entries, and names from instances/

@@ -1,1 +1,62 @@
-"""Benchmark scheduling algorithms for lot streaming."""
+"""Benchmark scheduling algorithms for lot streaming.
+
+`__all__` and the plug-in contract are the whole promised Python surface: see docs/python.md.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lsbench.analysis.compare import Analysis, analyse
+    from lsbench.api import draw, generate, run_experiment, solve
+    from lsbench.errors import InputError
+    from lsbench.experiments.run import Outcome
+    from lsbench.experiments.tables import read_runs
+    from lsbench.formats.instance_json import write_instance
+    from lsbench.formats.read import read_instance
+    from lsbench.formats.schedule_file import read_schedule, write_schedule
+    from lsbench.parallel.request import Result
+    from lsbench.plugins import PluginError
+    from lsbench.plugins.run import Run
+    from lsbench.shop.check import check
+    from lsbench.shop.instance import Instance, Job, Machine, Operation, Setups
+    from lsbench.shop.schedule import Schedule, Task
+
+# Each is imported on first use, so that the command line starts at once.
+_MODULES = {
+    "analysis.compare": ["Analysis", "analyse"],
+    "api": ["draw", "generate", "run_experiment", "solve"],
+    "errors": ["InputError"],
+    "experiments.run": ["Outcome"],
+    "experiments.tables": ["read_runs"],
+    "formats.instance_json": ["write_instance"],
+    "formats.read": ["read_instance"],
+    "formats.schedule_file": ["read_schedule", "write_schedule"],
+    "parallel.request": ["Result"],
+    "plugins": ["PluginError"],
+    "plugins.run": ["Run"],
+    "shop.check": ["check"],
+    "shop.instance": ["Instance", "Job", "Machine", "Operation", "Setups"],
+    "shop.schedule": ["Schedule", "Task"],
+}
+
+__all__ = [
+    "Analysis", "InputError", "Instance", "Job", "Machine", "Operation", "Outcome", "PluginError",
+    "Result", "Run", "Schedule", "Setups", "Task", "analyse", "check", "draw", "generate",
+    "read_instance", "read_runs", "read_schedule", "run_experiment", "solve", "write_instance",
+    "write_schedule",
+]  # fmt: skip
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for real
+
+    def __getattr__(name):
+        for module, names in _MODULES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"lsbench.{module}"), name)
+                return value
+        raise AttributeError(f"module 'lsbench' has no attribute {name!r}")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lsbench.cli.convert import deliver
+from lsbench.cli.reading import ConfigDir
 from lsbench.errors import unexpected
 
 
@@ -14,7 +15,7 @@ def command(
         str,
         typer.Argument(
             metavar="NAME",
-            help="Such as hffs-10d, fjsp-3, flow-line-50x4 or two-stage-15. See `lsbench list`.",
+            help="Such as hffs-10d, fjsp-3, flow-line-50x4 or your own my.py. See `lsbench list`.",
         ),
     ],
     seed: Annotated[int, typer.Option(metavar="K", help="The random seed.")] = 1,
@@ -30,10 +31,11 @@ def command(
             help="A size or a range, such as jobs=40 or setup=20..80. Repeatable.",
         ),
     ] = None,
+    config_dir: ConfigDir = None,
 ) -> None:
     """Generate an instance. A name and a seed give the same one on every machine."""
     from lsbench.formats.text import check_writable
-    from lsbench.generators.generate import generate
+    from lsbench.plugins.generating import generate_any
 
     overrides = {}
     for setting in settings or []:
@@ -43,4 +45,4 @@ def command(
         overrides[key.strip()] = value.strip()
     if out:
         check_writable(out)
-    deliver(generate(name, seed, overrides), out)
+    deliver(generate_any(name, seed, overrides, config_dir), out)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lsbench.algorithms.catalogue import SUMMARIES
+from lsbench.cli.reading import ConfigDir
 from lsbench.cli.terminal import printable
 
 
@@ -13,6 +14,7 @@ def command(
     algorithm: Annotated[
         str | None, typer.Argument(metavar="[ALGORITHM]", help="List its parameters instead.")
     ] = None,
+    config_dir: ConfigDir = None,
 ) -> None:
     """List the algorithms, generators and experiments."""
     if algorithm:
@@ -22,20 +24,21 @@ def command(
     from lsbench.generators.catalogue import descriptions
     from lsbench.resources import CONF
 
+    library = Library([config_dir, CONF] if config_dir else [CONF])
     _section("Algorithms", SUMMARIES)
     print()
-    _section("Generators", descriptions())
+    _section("Generators", descriptions(config_dir))
     print()
-    _section("Experiments", Library([CONF]).descriptions("experiment"))
+    _section("Experiments", library.descriptions("experiment"))
 
 
 def _defaults(name: str) -> dict[str, str]:
     import msgspec
 
-    from lsbench.algorithms.catalogue import load
     from lsbench.algorithms.parameters import resolve
+    from lsbench.experiments.code import find_code
 
-    algorithm = load(name)
+    algorithm = find_code(name).load()
     sets = len(algorithm.parameter_sets)
     defaults = msgspec.to_builtins(resolve(algorithm, {}))
     lines = {key: msgspec.json.encode(v).decode().strip('"') for key, v in defaults.items()}

@@ -41,6 +41,12 @@ Encoding = Annotated[
 ]
 
 
+ConfigDir = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Your own configs, laid out like lsbench's conf/."),
+]
+
+
 def load_instance(
     file: Path,
     format: str | None = None,

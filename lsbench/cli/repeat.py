@@ -31,6 +31,8 @@ def command(
     check_outputs(out, gantt)
     stored = find_run(folder, run)
     algorithm = stored.recipe["algorithm"]
+    if stored.plugin:
+        say(f"Running {stored.plugin.path} as the store holds it.")
     if stored.code_has_changed:
         say(f"The code of {algorithm} has changed since this run was stored.")
     with running(algorithm):

@@ -2,10 +2,12 @@
 
 import sys
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from lsbench.cli.reading import ConfigDir
 from lsbench.cli.terminal import say
 
 
@@ -16,11 +18,12 @@ def command(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the number of runs and their CPU-hours.")
     ] = False,
+    config_dir: ConfigDir = None,
 ) -> None:
     """Run or resume an experiment, then report.
 
     \b
-    experiment=NAME            see `lsbench list`; the default is demo
+    experiment=NAME|FILE.yaml  see `lsbench list`; the default is demo
     scale=quick|desk|paper     how large a study is
     output=FOLDER              the default is results/NAME
     workers=W  seed=K  replicates=R  cluster.address=HOST:PORT
@@ -31,15 +34,16 @@ def command(
     lsbench run experiment=compare 'files=[a.fjs,b.json]' \\
         'algorithms=[annealing,genetic]' replicates=5 budget.seconds=2
     """
+    overrides = with_config_dir(overrides, config_dir)
     if dry_run:
-        _forecast(overrides or [])
+        _forecast(overrides)
         return
     from lsbench.cli.progress import TerminalProgress
     from lsbench.experiments.run import run_experiment
 
     try:
         with redirect_stdout(sys.stderr):  # Ray prints its warnings
-            outcome = run_experiment(overrides or [], observer=TerminalProgress())
+            outcome = run_experiment(overrides, observer=TerminalProgress())
     except KeyboardInterrupt:
         say("Interrupted. The runs that ended are stored, and the same command does the rest.")
         raise
@@ -58,10 +62,15 @@ def command(
         raise typer.Exit(1)
 
 
+def with_config_dir(overrides: list[str] | None, config_dir: Path | None) -> list[str]:
+    return [*([f"config_dir={config_dir}"] if config_dir else []), *(overrides or [])]
+
+
 def _forecast(overrides: list[str]) -> None:
     from lsbench.experiments.run import forecast
 
-    work = forecast(overrides)
+    with redirect_stdout(sys.stderr):  # a plug-in may print
+        work = forecast(overrides)
     for note in work.notes:
         say(note)
     hours = f"{work.core_hours:,.0f}" if work.core_hours >= 100 else f"{work.core_hours:.3g}"

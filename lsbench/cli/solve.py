@@ -1,6 +1,7 @@
 """`lsbench solve`: one instance, one algorithm, one checked schedule."""
 
 import json
+import os
 import signal
 import sys
 import threading
@@ -37,7 +38,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 
 def command(
     file: InstanceFile,
-    algorithm: Annotated[str, typer.Option(metavar="NAME", help="See `lsbench list`.")] = "auto",
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help="See `lsbench list`, or give a plug-in's path.")
+    ] = "auto",
     seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Wall time for the search.  [default: 10]")
     ] = None,
@@ -71,15 +74,16 @@ def command(
 ) -> None:
     """Solve one instance. Ctrl-C ends the search early, with the best so far."""
     from lsbench.algorithms.budget import Budget
-    from lsbench.algorithms.catalogue import load
     from lsbench.algorithms.parameters import resolve
+    from lsbench.experiments.code import find_code
     from lsbench.parallel.cores import usable_cores
     from lsbench.parallel.solve import solve
 
     if seconds is not None and evaluations is not None:
         raise InputError("got both --seconds and --evaluations, expected one of them")
     budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
-    chosen = load(algorithm)
+    with _results_only():
+        chosen = find_code(algorithm).load()
     parameters = resolve(chosen, _pairs(settings or []))
     check_outputs(out, gantt)
     instance = load_instance(file, format, which, max_sublots, lot_size, encoding)
@@ -95,7 +99,7 @@ def command(
             stop=stop,
             backend=backend,  # type: ignore[arg-type]
         )
-    show(summary(instance, algorithm, seed, result), as_json)
+    show(summary(instance, chosen.name, seed, result), as_json)
     write_outputs(instance, result, out, gantt)
 
 
@@ -124,12 +128,24 @@ def running(algorithm: str) -> Iterator[None]:
     from lsbench.shop.check import InfeasibleSchedule
 
     try:
-        # Ray prints its warnings, and a search may print anything, but stdout is for results.
-        with on_compile(lambda: say(COMPILING)), redirect_stdout(sys.stderr):
+        with on_compile(lambda: say(COMPILING)), _results_only():
             yield
     except InfeasibleSchedule as error:
         say(f"lsbench: {algorithm} failed: {error}")
         raise typer.Exit(1) from None
+
+
+@contextmanager
+def _results_only() -> Iterator[None]:
+    """Ray warns, and a plug-in or its C library may print anything, but stdout is for results."""
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(stdout, 1)
+        os.close(stdout)
 
 
 @contextmanager

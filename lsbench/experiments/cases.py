@@ -19,8 +19,8 @@ from lsbench.experiments.schema import Experiment, InstanceEntry, listed
 from lsbench.formats.instance_json import canonical_text, from_text
 from lsbench.formats.read import read_instances
 from lsbench.formats.text import errors_in
-from lsbench.generators.generate import generate
 from lsbench.generators.lots import split_into_lots
+from lsbench.plugins.generating import generate_any
 from lsbench.resources import INSTANCES
 from lsbench.shop.bounds import lower_bound
 from lsbench.shop.instance import Instance
@@ -74,17 +74,18 @@ def expand_cases(experiment: Experiment) -> list[Case]:
         raise unexpected("files", [], "at least one, as in 'files=[a.fjs,folder,\"mk*.fjs\"]'")
     distinct: dict[tuple[str, str, str], Case] = {}
     for entry in entries:
-        for case in (case for source in _sources(entry) for case in _in_lots(source, entry)):
+        sources = _sources(entry, experiment.config_dir)
+        for case in (case for source in sources for case in _in_lots(source, entry)):
             distinct.setdefault((os.path.realpath(case.origin), case.hash, repr(case.labels)), case)
     return _told_apart(list(distinct.values()))
 
 
-def _sources(entry: InstanceEntry) -> Iterator[Case]:
+def _sources(entry: InstanceEntry, config_dir: str | None) -> Iterator[Case]:
     given = [key for key in ("file", "example", "generator") if getattr(entry, key)]
     if len(given) != 1:
         raise unexpected("instances, an entry", given, "one of the keys file, example, generator")
     if entry.generator:
-        yield from _generated(entry.generator, entry)
+        yield from _generated(entry.generator, entry, config_dir)
         return
     for key in ("seeds", "count", "overrides", "grid"):
         if value := getattr(entry, key):
@@ -128,7 +129,9 @@ def _examples(pattern: str) -> list[Path]:
     raise unknown("example", pattern, [file.stem for file in shipped], "instances")
 
 
-def _generated(names: str | list[str], entry: InstanceEntry) -> Iterator[Case]:
+def _generated(
+    names: str | list[str], entry: InstanceEntry, config_dir: str | None
+) -> Iterator[Case]:
     if entry.seeds is not None and entry.count:
         raise InputError("instances: an entry has both seeds and count, expected one of them")
     seeds = range(1, (entry.count or 1) + 1) if entry.seeds is None else listed(entry.seeds)
@@ -137,7 +140,7 @@ def _generated(names: str | list[str], entry: InstanceEntry) -> Iterator[Case]:
             levels = {key: cell_value(value) for key, value in point.items()}
             origin = ", ".join(f"{key}={level}" for key, level in levels.items()) or name
             for seed in seeds:
-                instance = generate(name, seed, entry.overrides | point)
+                instance = generate_any(name, seed, entry.overrides | point, config_dir)
                 labels = {"generator": name, **levels, **entry.labels}
                 yield Case(instance, instance.name, origin, labels)
 

@@ -20,7 +20,16 @@ from omegaconf.errors import OmegaConfBaseException
 from lsbench.errors import InputError, unexpected, unknown
 from lsbench.experiments.library import Library
 from lsbench.experiments.overrides import Override, apply, parse
+from lsbench.experiments.own_configs import (
+    CHOSEN,
+    folder_around,
+    is_config_file,
+    locate_plugins,
+    located,
+    staged,
+)
 from lsbench.experiments.schema import Experiment, Scale, listed, validate
+from lsbench.formats.yaml_file import read_yaml
 from lsbench.resources import CONF
 
 DEFAULT_EXPERIMENT = "demo"
@@ -28,19 +37,24 @@ DEFAULT_EXPERIMENT = "demo"
 _SCALES = get_args(Scale)
 
 
-def compose(words: Sequence[str], folders: Sequence[Path] = ()) -> Experiment:
-    """`folders` are laid out like conf/, and are searched after it."""
-    library, overrides = Library([CONF, *folders]), [parse(word) for word in words]
-    name = _last(overrides, "experiment", DEFAULT_EXPERIMENT)
+def compose(words: Sequence[str]) -> Experiment:
+    """`experiment` is a name or a path. `config_dir` is searched before conf/."""
+    overrides = [parse(word) for word in words]
+    name = str(_last(overrides, "experiment", DEFAULT_EXPERIMENT))
     overrides = [override for override in overrides if override.path != ("experiment",)]
-    file = str(library.find("experiment", name))
+    given_path = Path(name).expanduser() if is_config_file(name) else None
+    config_dir = _last(overrides, "config_dir", given_path and folder_around(given_path))
+    folders = [Path(config_dir).expanduser()] if config_dir else []
+    library = Library([*folders, CONF])
+    path = given_path or library.find("experiment", name)
+    file, name = str(path), path.stem
     with _blaming(file):
-        config = _merged(name, folders)
+        config = _merged(path, folders) | {"config_dir": config_dir}
         scale = _last(overrides, "scale", config["scale"])
         if scale not in _SCALES:
             raise unknown("scale", scale, _SCALES)
         config = _at_scale(config | {"name": config["name"] or name}, scale, file)
-        _apply_all(overrides, config, _Presets(library, scale))
+        _apply_all(overrides, config, _Presets(library, scale, [path.parent, *folders]))
         resolved: Any = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
     given = {key: value for key, value in resolved.items() if value is not None}
     return validate(given, {override.path[0]: override.place for override in overrides}, file)
@@ -63,9 +77,13 @@ def _blaming(file: str) -> Iterator[None]:
         raise InputError(f"{file}: it includes itself, or is nested too deeply") from None
 
 
-def _merged(name: str, folders: Sequence[Path]) -> dict[str, Any]:
-    search_path = json.dumps([f"file://{f.resolve()}" for f in folders], ensure_ascii=False)
-    choices = [f"+experiment@_global_='{name}'", f"hydra.searchpath={search_path}"]
+def _merged(file: Path, folders: Sequence[Path]) -> dict[str, Any]:
+    with staged(file, folders) as stage:
+        search_path = json.dumps([f"file://{stage}"], ensure_ascii=False)
+        return _by_hydra([f"+experiment@_global_={CHOSEN}", f"hydra.searchpath={search_path}"])
+
+
+def _by_hydra(choices: list[str]) -> dict[str, Any]:
     # The caller may be a Hydra application itself, and Hydra has room for one at a time.
     callers = GlobalHydra.instance().hydra
     GlobalHydra.instance().clear()
@@ -91,10 +109,13 @@ def _at_scale(value: Any, scale: str, place: str) -> Any:
 
 
 class _Presets:
-    """A name, where an entry is expected, stands for the file of that name in the entry's group."""
+    """A name, where an entry is expected, stands for the file of that name in the entry's group.
 
-    def __init__(self, library: Library, scale: str) -> None:
-        self._library, self._scale = library, scale
+    A path stands for that file. Paths that are not found as they are count from `near`.
+    """
+
+    def __init__(self, library: Library, scale: str, near: Sequence[Path]) -> None:
+        self._library, self._scale, self._near = library, scale, near
 
     def fill(self, config: dict[str, Any]) -> None:
         if isinstance(config.get("files"), str) and "${" not in config["files"]:
@@ -104,6 +125,7 @@ class _Presets:
                 config[key] = [
                     e for entry in listed(config[key]) for e in self._expand(group, entry)
                 ]
+                locate_plugins(config[key], self._near)
         for section in [config, *_algorithm_entries(config)]:
             if isinstance(budget := section.get("budget"), str) and not _is_reference(budget):
                 section["budget"] = self._load("budget", budget)
@@ -111,15 +133,23 @@ class _Presets:
     def _expand(self, group: str, entry: Any) -> list[Any]:
         if not isinstance(entry, str) or _is_reference(entry):
             return [entry]
-        if group == "algorithm" and entry not in self._library.names(group):
+        if group == "algorithm" and not self._is_entry(entry):
             return [{"name": entry}]
         return listed(self._load(group, entry))
 
+    def _is_entry(self, algorithm: str) -> bool:
+        """A YAML file with a `name` is an entry. One without describes a program."""
+        if not is_config_file(algorithm):
+            return algorithm in self._library.names("algorithm")
+        content = read_yaml(located(algorithm, self._near))
+        return not isinstance(content, dict) or "name" in content
+
     def _load(self, group: str, name: str) -> Any:
-        file = self._library.find(group, name)
-        with _blaming(str(file)):
-            content = OmegaConf.to_container(OmegaConf.load(file))
-        return _at_scale(content, self._scale, str(file))
+        by_path = is_config_file(name)
+        file = Path(located(name, self._near)) if by_path else self._library.find(group, name)
+        content = _at_scale(read_yaml(file), self._scale, str(file))
+        locate_plugins(content, [file.parent])
+        return content
 
 
 def _is_reference(value: Any) -> bool:

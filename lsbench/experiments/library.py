@@ -3,22 +3,25 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import yaml
-
-from lsbench.errors import unknown
+from lsbench.errors import unexpected, unknown
+from lsbench.formats.yaml_file import read_yaml
 
 
 class Library:
     """Folders laid out like conf/. Of two files with one name, the earlier folder's counts."""
 
     def __init__(self, folders: Sequence[Path]) -> None:
+        for folder in folders:
+            if not folder.is_dir():
+                raise unexpected("config folder", str(folder), "a folder laid out like conf/")
         self._folders = folders
 
     def names(self, group: str) -> dict[str, Path]:
         files = {
             file.stem: file
             for folder in reversed(self._folders)
-            for file in (folder / group).glob("*.yaml")
+            for file in sorted((folder / group).glob("*"))
+            if file.suffix.lower() in (".yaml", ".yml") and not file.name.startswith(".")
         }
         return dict(sorted(files.items()))
 
@@ -29,6 +32,10 @@ class Library:
 
     def descriptions(self, group: str) -> dict[str, str]:
         return {
-            name: " ".join(yaml.safe_load(file.read_bytes()).get("description", "").split())
-            for name, file in self.names(group).items()
+            name: " ".join(_description(file).split()) for name, file in self.names(group).items()
         }
+
+
+def _description(file: Path) -> str:
+    content = read_yaml(file)
+    return str(content.get("description") or "") if isinstance(content, dict) else ""

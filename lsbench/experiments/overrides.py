@@ -2,15 +2,21 @@
 
 import os
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from lsbench.errors import InputError, shown, unexpected
+from lsbench.plugins import is_plugin
 
 # Hydra's grammar would refuse "Ökonomie (2).fjs" and read "007" as 7, so these are taken as typed.
-_TEXT_KEYS = {"experiment", "output", "best_known", "name", "description", "cluster.address"}
+_TEXT_KEYS = {
+    *("experiment", "config_dir", "output", "best_known"),
+    *("name", "description", "cluster.address"),
+}
 _LIST_ITEM = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*[^,\s]))\s*(?:,|$)""")
 _LONGEST_SWEEP = 100_000
 
@@ -35,10 +41,32 @@ def parse(word: str) -> Override:
         return Override(word, path, None)
     if path == ("files",):
         return Override(word, path, _file_names(text))
+    if path == ("algorithms",) and "{" not in text and any(map(is_plugin, _file_names(text))):
+        return Override(word, path, _file_names(text))
     if ".".join(path) in _TEXT_KEYS:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return Override(word, path, text[1:-1] if quoted else text)
     return Override(word, path, _value(word, text))
+
+
+def spell(key: str, value: object) -> str:
+    """The word that `parse` reads as this key and value."""
+    if value is not None and key in _TEXT_KEYS:
+        return f"{key}='{value}'"
+    return f"{key}={_spelled(value)}"
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, str | os.PathLike):
+        return QuotedString(os.fspath(value), Quote.single).with_quotes()
+    if isinstance(value, Mapping):
+        keys = [re.sub(r"[\\()\[\]{}:=, ]", r"\\\g<0>", str(key)) for key in value]
+        return "{" + ",".join(map("{}:{}".format, keys, map(_spelled, value.values()))) + "}"
+    if hasattr(value, "tolist"):  # numpy's arrays and numbers
+        return _spelled(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return f"[{','.join(map(_spelled, value))}]"
+    return "null" if value is None else str(value)
 
 
 def _file_names(text: str) -> list[str]:

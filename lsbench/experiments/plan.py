@@ -82,9 +82,14 @@ class Plan:
     notes: Sequence[str]
 
 
-def make_plan(experiment: Experiment, pool_size: Callable[[], int]) -> Plan:
-    """`pool_size` is called only if a run depends on it, as that may mean joining a cluster."""
-    variants, cases = expand_variants(experiment), expand_cases(experiment)
+def make_plan(
+    experiment: Experiment, pool_size: Callable[[], int], cases: Sequence[Case] = ()
+) -> Plan:
+    """`pool_size` is called only if a run depends on it, as that may mean joining a cluster.
+
+    `cases` spares reading the instances again, for one who plans many times.
+    """
+    variants, cases = expand_variants(experiment), cases or expand_cases(experiment)
     if (count := len(variants) * len(cases) * experiment.replicates) > MOST_RUNS:
         raise InputError(f"the experiment has {count:,} runs, expected at most {MOST_RUNS:,}")
     declined = _declined(cases, variants)

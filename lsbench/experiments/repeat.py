@@ -8,12 +8,13 @@ from typing import Any
 from lsbench.algorithms.budget import Budget
 from lsbench.algorithms.parameters import resolve
 from lsbench.errors import InputError, shown
-from lsbench.experiments.code import find_code
+from lsbench.experiments.code import Code, find_code, plugin_code
 from lsbench.experiments.record import unpack_legs, unpack_schedule
 from lsbench.experiments.store import reading
 from lsbench.parallel.cores import usable_cores
 from lsbench.parallel.request import Leg, Result
 from lsbench.parallel.solve import solve
+from lsbench.plugins.source import Source
 from lsbench.shop.instance import Instance
 from lsbench.shop.schedule import Schedule
 
@@ -34,15 +35,20 @@ class StoredRun:
     environment: dict[str, Any]
     schedule: Schedule | None
     legs: list[list[Leg]]
+    plugin: Source | None
+
+    @property
+    def code(self) -> Code:
+        return plugin_code(self.plugin) if self.plugin else find_code(self.recipe["algorithm"])
 
     @property
     def code_has_changed(self) -> bool:
-        return bool(find_code(self.recipe["algorithm"]).version != self.recipe["code"])
+        return bool(self.code.version != self.recipe["code"])
 
     def repeat(self) -> Result:
         """A timed search follows its recorded legs, so it too gives the stored schedule."""
         recipe = self.recipe
-        algorithm = find_code(recipe["algorithm"]).load()
+        algorithm = self.code.load()
         return solve(
             self.instance,
             algorithm,
@@ -73,4 +79,5 @@ def find_run(folder: Path, start: str) -> StoredRun:
             json.loads(environment),
             unpack_schedule(schedule),
             unpack_legs(legs),
+            store.plugin(json.loads(recipe)["code"]),
         )

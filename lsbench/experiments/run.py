@@ -64,35 +64,35 @@ class Forecast:
 def run_experiment(
     overrides: Sequence[str] = (),
     *,
-    folders: Sequence[Path] = (),
     observer: Observer | None = None,
     report: bool = True,
+    cluster: Cluster | None = None,
 ) -> Outcome:
-    """What `lsbench run OVERRIDE...` does. `folders` hold more configs, laid out like conf/."""
-    experiment, observer = compose(overrides, folders), observer or Observer()
+    """What `lsbench run OVERRIDE...` does. It uses a given `cluster`, and closes it."""
+    experiment, observer = compose(overrides), observer or Observer()
     folder = Path(experiment.output).expanduser()
-    with Cluster(experiment.workers, experiment.cluster.address) as cluster:
-        plan = make_plan(experiment, lambda: cluster.size)
-        description = _describe(experiment, plan, shlex.join(["lsbench", "run", *overrides]))
+    with cluster or Cluster(experiment.workers, experiment.cluster.address) as cores:
+        plan = make_plan(experiment, lambda: cores.size)
+        description = describe(experiment, plan, shlex.join(["lsbench", "run", *overrides]))
         with writing(folder) as store:
             store.set_plan(plan, description)
-            performed = _complete(experiment, plan, store, cluster, observer)
-            cluster.close()
+            performed = _complete(experiment, plan, store, cores, observer)
+            cores.close()
             return _conclude(folder, store, performed, report)
 
 
-def forecast(overrides: Sequence[str] = (), *, folders: Sequence[Path] = ()) -> Forecast:
+def forecast(overrides: Sequence[str] = ()) -> Forecast:
     """What `run_experiment` would do. It writes nothing."""
-    experiment = compose(overrides, folders)
+    experiment = compose(overrides)
     with Cluster(experiment.workers, experiment.cluster.address) as cluster:
         plan = make_plan(experiment, lambda: cluster.size)
-    missing = _missing(experiment, plan, stored_statuses(Path(experiment.output).expanduser()))
+    missing = missing_runs(experiment, plan, stored_statuses(Path(experiment.output).expanduser()))
     hours = sum(run.cell.core_seconds for run in missing) / 3600
     rough = any(run.cell.budget.evaluations for run in missing)
     return Forecast(len(plan.runs), len(missing), hours, rough, plan.notes)
 
 
-def _missing(experiment: Experiment, plan: Plan, statuses: Mapping[str, str]) -> list[Run]:
+def missing_runs(experiment: Experiment, plan: Plan, statuses: Mapping[str, str]) -> list[Run]:
     """Two rows of a plan can be one run, as when an algorithm has two labels."""
     wanted = (None, "failed") if experiment.retry_failed else (None,)
     return list({run.key: run for run in plan.runs if statuses.get(run.key) in wanted}.values())
@@ -102,7 +102,7 @@ def _complete(
     experiment: Experiment, plan: Plan, store: Store, cluster: Cluster, observer: Observer
 ) -> int:
     statuses = store.statuses()
-    missing = _missing(experiment, plan, statuses)
+    missing = missing_runs(experiment, plan, statuses)
     for note in plan.notes:
         observer.note(note)
     if others := len(statuses.keys() - {run.key for run in plan.runs}):
@@ -127,7 +127,7 @@ def _complete(
     return len(missing)
 
 
-def _describe(experiment: Experiment, plan: Plan, command: str) -> dict[str, Any]:
+def describe(experiment: Experiment, plan: Plan, command: str) -> dict[str, Any]:
     """All that a report needs besides the runs, checked now so that it cannot fail after them."""
     columns = {name for described in plan.columns.values() for name in described}
     best_known = None

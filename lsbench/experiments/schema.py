@@ -67,6 +67,7 @@ class Experiment(_Section, frozen=True, kw_only=True):
     description: str = ""
     scale: Scale
     output: _Text
+    config_dir: _Text | None = None
     files: list[_Text] = []
     instances: list[InstanceEntry] = []
     algorithms: list[AlgorithmEntry] = []

@@ -18,6 +18,7 @@ from lsbench.errors import InputError
 from lsbench.experiments.cases import unpack_instance
 from lsbench.experiments.plan import Plan, Run
 from lsbench.experiments.record import Record
+from lsbench.plugins.source import Source
 from lsbench.shop.instance import Instance
 
 FILE = "runs.sqlite"
@@ -40,6 +41,8 @@ CREATE TABLE plan (run TEXT NOT NULL, cell INTEGER NOT NULL, replicate INTEGER, 
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+# Made on first use, so that a store with no plug-in has none.
+_PLUGINS = "CREATE TABLE IF NOT EXISTS plugins (version TEXT PRIMARY KEY, source BLOB NOT NULL)"
 _ADD_RUN = f"""
 INSERT OR REPLACE INTO runs (id, recipe, seed, ended, {", ".join(Record._fields)})
 VALUES (?, ?, ?, ?, {", ".join("?" * len(Record._fields))})
@@ -64,6 +67,14 @@ class Store:
     def instance(self, hash: str) -> Instance:
         query = "SELECT body FROM instances WHERE hash = ?"
         return unpack_instance(self.connection.execute(query, [hash]).fetchone()[0])
+
+    def plugin(self, version: str) -> Source | None:
+        """The files of the plug-in that has this code version, as they were when it ran."""
+        sql = self.connection
+        if not sql.execute("SELECT 1 FROM sqlite_master WHERE name = 'plugins'").fetchone():
+            return None
+        row = sql.execute("SELECT source FROM plugins WHERE version = ?", [version]).fetchone()
+        return Source.unpacked(row[0]) if row else None
 
     def set_plan(self, plan: Plan, description: Mapping[str, Any]) -> None:
         numbers = {cell: number for number, cell in enumerate(plan.columns)}
@@ -90,6 +101,11 @@ class Store:
                     for c in numbers
                 ),
             )
+            for code in {cell.variant.code for cell in numbers}:
+                if code.source and not self.plugin(code.version):
+                    sql.execute(_PLUGINS)
+                    row = code.version, code.source.packed()
+                    sql.execute("INSERT INTO plugins VALUES (?, ?)", row)
 
     def add(self, finished: Iterable[tuple[Run, Record]]) -> None:
         """All of them or none. The only run that is ever stored twice is a failure tried again."""

@@ -1,6 +1,6 @@
 """From algorithm entries to variants: one for each point of their grids."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import product
@@ -54,9 +54,10 @@ def expand_variants(experiment: Experiment) -> list[Variant]:
         raise unexpected("algorithms", [], "at least one, as in 'algorithms=[annealing,genetic]'")
     codes = [find_code(entry.name) for entry in experiment.algorithms]
     _refuse_unused(experiment, [code.load() for code in codes])
+    entries = _told_apart(experiment.algorithms, codes)
     variants = [
         variant
-        for entry, code in zip(experiment.algorithms, codes, strict=True)
+        for entry, code in zip(entries, codes, strict=True)
         for variant in _expand(entry, code, experiment)
     ]
     distinct = {repr((v.label, v.code, v.levels, v.labels)): v for v in variants}
@@ -72,6 +73,18 @@ def varied_factors(variants: Sequence[Variant]) -> list[str]:
             levels[factor, variant.label].add(level)
     varied = [factor for (factor, _), seen in levels.items() if len(seen) > 1 and factor in chosen]
     return list(dict.fromkeys(varied))
+
+
+def _told_apart(entries: Sequence[AlgorithmEntry], codes: Sequence[Code]) -> list[AlgorithmEntry]:
+    """A plug-in that shares its name with another algorithm goes by its path."""
+    pairs = list(zip(entries, codes, strict=True))
+    names = Counter(code.name for code in {code for entry, code in pairs if not entry.label})
+    return [
+        msgspec.structs.replace(entry, label=entry.label or entry.name)
+        if names[code.name] > 1
+        else entry
+        for entry, code in pairs
+    ]
 
 
 def _expand(entry: AlgorithmEntry, code: Code, experiment: Experiment) -> Iterator[Variant]:

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lsbench.errors import unknown
+from lsbench.errors import unexpected, unknown
 from lsbench.formats.fields import as_object, as_text, check_format, fields_of
 from lsbench.formats.text import errors_in
 from lsbench.formats.yaml_file import read_yaml
@@ -45,18 +45,18 @@ def _in_words(settings: Mapping[str, Any], key: str) -> str:
     return " to ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def descriptions() -> dict[str, str]:
+def descriptions(config_dir: Path | None = None) -> dict[str, str]:
     """A line for each generator. A word in capitals, in a name, stands for any number."""
-    return {generator.title: generator.description for generator in _shipped()}
+    return {generator.title: generator.description for generator in _all(config_dir)}
 
 
-def resolve(name: str) -> Generator:
-    for generator in _shipped():
+def resolve(name: str, config_dir: Path | None = None) -> Generator:
+    for generator in _all(config_dir):
         if found := re.fullmatch(_pattern(generator.name), name.lower()):
             sizes = {key: int(value) for key, value in found.groupdict().items()}
             return replace(generator, name=name.lower(), settings={**generator.settings, **sizes})
     # Patterns first, as the message lists only so many.
-    raise unknown("generator", name, sorted(descriptions(), key=str.islower))
+    raise unknown("generator", name, sorted(descriptions(config_dir), key=str.islower))
 
 
 def _pattern(name: str) -> str:
@@ -66,9 +66,21 @@ def _pattern(name: str) -> str:
     )
 
 
+def _all(config_dir: Path | None) -> list[Generator]:
+    """A shipped name always gives the same instance, so the user's own cannot take its place."""
+    own = _in_folder(config_dir) if config_dir else []
+    for name in sorted({each.name.lower() for each in own} & {each.name for each in _shipped()}):
+        raise unexpected(f"{config_dir}, generator", name, "a name that lsbench does not ship")
+    return [*_shipped(), *own]
+
+
 @cache
 def _shipped() -> list[Generator]:
-    files = sorted((CONF / "generator").glob("*.yaml"))
+    return _in_folder(CONF)
+
+
+def _in_folder(folder: Path) -> list[Generator]:
+    files = sorted((folder / "generator").glob("*.yaml"))
     return [generator for file in files for generator in read_generators(file)]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from numbers import Integral
+from pathlib import Path
 
 from lsbench.errors import unexpected, unknown
 from lsbench.formats.limits import within_limits
@@ -13,13 +14,18 @@ from lsbench.generators.settings import configured
 from lsbench.shop.instance import Instance
 
 
-def generate(name: str, seed: int, overrides: Mapping[str, object] | None = None) -> Instance:
+def generate(
+    name: str,
+    seed: int,
+    overrides: Mapping[str, object] | None = None,
+    config_dir: Path | None = None,
+) -> Instance:
     """The same arguments give the same instance on every machine and in every release.
 
     It is named after them, as in "hffs-1d-seed7". `overrides` replace any of the generator's
     settings, with values or with their text.
     """
-    generator = resolve(name)
+    generator = resolve(name, config_dir)
     changes = dict(overrides or {})
     with errors_in(f"generator {generator.name}"):
         if isinstance(seed, bool) or not isinstance(seed, Integral) or int(seed) < 0:

@@ -2,14 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from lsbench.algorithms.budget import Budget
 from lsbench.algorithms.interface import Heuristic, Migrant, Migrating
 from lsbench.parallel.pacing import Counted, Effort, Pace, Timed
 from lsbench.parallel.post import Letter
 from lsbench.parallel.request import Leg, Point, Request
 from lsbench.parallel.topology import neighbours
+
+
+@runtime_checkable
+class _Threaded(Protocol):
+    """A plug-in's search, which works on a thread of its own and shows the user its budget."""
+
+    def learn_budget(self, budget: Budget) -> None: ...
+
+    def cpu_clock(self) -> float: ...
 
 
 class Island:
@@ -22,6 +33,9 @@ class Island:
         self.number = number
         self.pace = _pace(request, number, sharers)
         self.effort = Effort()
+        if isinstance(self.search, _Threaded):
+            self.search.learn_budget(request.budget)
+            self.effort.cpu_clock = self.search.cpu_clock
         self.trace: list[Point] = []
         self.round = 0
         self.waiting = False

@@ -1,5 +1,6 @@
 """The local back end: hosts on threads, which run side by side as kernels release the GIL."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -54,7 +55,7 @@ def _run_solver(
     solver: Solver, request: Request, workers: int, stop: threading.Event, beat: Callable[[], None]
 ) -> Result:
     points: list[Point] = []
-    began, cpu_began = search_clock(), time.process_time()
+    began, cpu_began = search_clock(), _cpu_clock()
 
     def improved(objective: float) -> None:
         points.append(Point(search_clock() - began, 0, objective))
@@ -66,7 +67,7 @@ def _run_solver(
         [partial(solver.solve, request.instance, request.parameters, terms)], stop
     )
     seconds = search_clock() - began
-    cpu_seconds = min(time.process_time() - cpu_began, seconds * workers)
+    cpu_seconds = min(_cpu_clock() - cpu_began, seconds * workers)
     trace, proved = [], answer.bound or 0
     if (schedule := answer.schedule) is not None:
         require_feasible(request.instance, schedule)
@@ -76,6 +77,12 @@ def _run_solver(
         proved = min(proved, schedule.objective)  # it may pass that by the solver's tolerance
     bound = max(request.bound, proved)
     return Result(schedule, answer.evaluations, seconds, cpu_seconds, bound, trace=trace)
+
+
+def _cpu_clock() -> float:
+    """Of this process, and of the external programs that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def in_background(job: Callable[[], T]) -> Future[T]:

@@ -23,7 +23,7 @@ def study(tmp_path):
     def composed(*overrides, text=STUDY):
         (tmp_path / "experiment").mkdir(exist_ok=True)
         (tmp_path / "experiment" / "study.yaml").write_text(text)
-        return compose(["experiment=study", *overrides], [tmp_path])
+        return compose(["experiment=study", f"config_dir={tmp_path}", *overrides])
 
     return composed
 

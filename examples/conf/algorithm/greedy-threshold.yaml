@@ -1,0 +1,3 @@
+name: ../threshold.py
+label: greedy-threshold
+parameters: {threshold: 0}

@@ -1,0 +1,48 @@
+"""Tries random orders of unsplit jobs. It knows nothing of lsbench but its two file formats."""
+
+import json
+import random
+import sys
+import time
+from pathlib import Path
+
+
+def setup_time(shop, machine, before, after):
+    table = shop.get("setups", {}).get(machine)
+    if not table:
+        return 0
+    row = table["matrix"][table["operations"].index(before)] if before else table["initial"]
+    return row[table["operations"].index(after)]
+
+
+def timed(shop, jobs):
+    """Each operation goes to the eligible machine that is free first."""
+    free = {machine["name"]: machine.get("release", 0) for machine in shop["machines"]}
+    last, tasks = {}, []
+    for job in jobs:
+        end, size = 0, job.get("size", 1)
+        for number, operation in enumerate(job["operations"], 1):
+            machine, this = min(operation["times"], key=free.get), [job["name"], number]
+            setup_start = max(free[machine], end + operation.get("lag", 0))
+            start = setup_start + setup_time(shop, machine, last.get(machine), this)
+            free[machine] = end = start + size * operation["times"][machine]
+            last[machine] = this
+            task = {"job": job["name"], "sublot": 1, "operation": number, "machine": machine}
+            tasks.append(task | {"size": size, "setup_start": setup_start, "start": start})
+            tasks[-1]["end"] = end
+    return {"objective": max(task["end"] for task in tasks), "operations": tasks}
+
+
+def main(instance_file, schedule_file, seed, seconds, samples):
+    deadline, rng = time.monotonic() + float(seconds), random.Random(int(seed))
+    shop = json.loads(Path(instance_file).read_text(encoding="utf-8"))
+    best, count = timed(shop, shop["jobs"]), 1
+    while count < int(samples) and time.monotonic() < deadline:
+        candidate = timed(shop, rng.sample(shop["jobs"], len(shop["jobs"])))
+        best, count = min(best, candidate, key=lambda schedule: schedule["objective"]), count + 1
+    head = {"format": "lsbench-schedule/1", "instance": shop["name"], "evaluations": count}
+    Path(schedule_file).write_text(json.dumps(head | best))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,14 @@
+"""Threshold accepting on an order of the jobs, in plain Python. It takes any shop."""
+
+
+def search(run, rng, threshold=0.02, moves=1):
+    order = rng.permutation(run.jobs).tolist()
+    value = run.evaluate_jobs(order)
+    while run.progress < 1:
+        candidate = order.copy()
+        for _ in range(moves):
+            job = candidate.pop(rng.integers(run.jobs))
+            candidate.insert(rng.integers(run.jobs), job)
+        limit = value * (1 + threshold * (1 - run.progress))
+        if (new := run.evaluate_jobs(candidate)) <= limit:
+            order, value = candidate, new

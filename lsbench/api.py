@@ -1,0 +1,152 @@
+"""The commands as functions, for notebooks and scripts. Each imports only what it needs."""
+
+import hashlib
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from lsbench.algorithms.budget import Budget
+from lsbench.errors import unexpected
+from lsbench.formats.instance_json import to_text
+from lsbench.formats.text import AnyPath, write_text
+from lsbench.resources import cache_folder
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from lsbench.algorithms.interface import Algorithm
+    from lsbench.experiments.run import Outcome
+    from lsbench.parallel.request import Result
+
+# A built-in algorithm's name, a plug-in's path, or a plug-in's function.
+AnyAlgorithm = AnyPath | Callable[..., object]
+
+DEFAULT_SECONDS = 10.0
+
+
+def generate(
+    name: AnyPath, seed: int = 1, *, config_dir: AnyPath | None = None, **settings: object
+) -> Instance:
+    """What `lsbench generate` writes, as in `generate("hffs-1d", seed=7, jobs=40)`."""
+    from lsbench.plugins.generating import generate_any
+
+    return generate_any(os.fspath(name), seed, settings, Path(config_dir) if config_dir else None)
+
+
+def solve(
+    instance: Instance,
+    algorithm: AnyAlgorithm = "auto",
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    parameters: Mapping[str, object] | None = None,
+    workers: int | None = None,
+    islands: int | None = None,
+    backend: Literal["local", "ray"] = "local",
+) -> "Result":
+    """What `lsbench solve` does. With no budget it takes ten seconds. The schedule is checked."""
+    from lsbench.algorithms.parameters import resolve
+    from lsbench.experiments.code import find_code
+    from lsbench.parallel import solve as engine
+    from lsbench.parallel.cores import usable_cores
+
+    _require_instance(instance)
+    budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
+    if callable(algorithm):
+        from lsbench.plugins.load import function_algorithm
+
+        chosen: Algorithm = function_algorithm(algorithm)
+    else:
+        chosen = find_code(os.fspath(algorithm)).load()
+    return engine.solve(
+        instance,
+        chosen,
+        resolve(chosen, parameters or {}),
+        budget,
+        seed,
+        islands=islands,
+        workers=usable_cores() if workers is None else workers,
+        backend=backend,
+    )
+
+
+def draw(instance: Instance, schedule: Schedule | None, path: AnyPath | None = None) -> "Figure":
+    """The Gantt chart of a feasible schedule. With `path`, also saved as SVG, PDF or PNG."""
+    from lsbench.report.gantt import draw_gantt
+    from lsbench.report.style import render, save_figure
+    from lsbench.shop.check import check
+
+    _require_instance(instance)
+    if not isinstance(schedule, Schedule):
+        raise unexpected("schedule", schedule, "a Schedule, such as solve(...).schedule")
+    if violations := check(instance, schedule):
+        raise unexpected("schedule", schedule, f"a feasible one, but {violations[0]}")
+    figure = draw_gantt(instance, schedule)
+    if path:
+        save_figure(figure, Path(path))
+    # A notebook shows a figure by itself only once pyplot has been used.
+    vars(figure)["_repr_png_"] = lambda: render(figure, ["png"])["png"]
+    return figure
+
+
+def run_experiment(
+    experiment: AnyPath = "compare",
+    *,
+    instances: Sequence[Instance | AnyPath | Mapping[str, Any]] | None = None,
+    algorithms: Sequence[AnyAlgorithm | Mapping[str, Any]] | None = None,
+    report: bool = True,
+    **config: object,
+) -> "Outcome":
+    """What `lsbench run` does. `config` has a config's keys, as in `budget={"seconds": 2}`.
+
+    An instance may be an `Instance`, a file, a folder, a pattern, or an entry as in a config.
+    If this process is in a Ray session, the runs use that and leave it running.
+    """
+    from lsbench.cli.progress import TerminalProgress
+    from lsbench.experiments import run as engine
+    from lsbench.experiments.overrides import spell
+
+    if (files := config.pop("files", None)) is not None:
+        instances = [*_several(instances or []), *_several(files)]
+    if instances is not None:
+        config["instances"] = [_instance_entry(each) for each in _several(instances)]
+    if algorithms is not None:
+        config["algorithms"] = [_algorithm_entry(each) for each in _several(algorithms)]
+    words = [spell(key, value) for key, value in {"experiment": experiment, **config}.items()]
+    return engine.run_experiment(words, observer=TerminalProgress(), report=report)
+
+
+def _require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise unexpected("instance", instance, "an Instance, such as read_instance(PATH) gives")
+
+
+def _several(values: Any) -> list[Any]:
+    is_one = isinstance(values, str | Mapping) or not hasattr(values, "__iter__")
+    return [values] if is_one else list(values)
+
+
+def _instance_entry(instance: Instance | AnyPath | Mapping[str, Any]) -> Mapping[str, Any]:
+    if isinstance(instance, Mapping):
+        return instance
+    if not isinstance(instance, Instance):
+        return {"file": instance}
+    # As a file, it can be named in the command that the report gives for repeating it.
+    text = to_text(instance)
+    file = cache_folder() / "instances" / f"{hashlib.sha256(text.encode()).hexdigest()[:20]}.json"
+    write_text(file, text)
+    return {"file": file}
+
+
+def _algorithm_entry(algorithm: AnyAlgorithm | Mapping[str, Any]) -> object:
+    if isinstance(algorithm, Mapping):
+        return {k: _algorithm_entry(v) if k == "name" else v for k, v in algorithm.items()}
+    if not callable(algorithm):
+        return algorithm
+    from lsbench.plugins.functions import path_of
+
+    return path_of(algorithm)

@@ -1,0 +1,61 @@
+"""From a plug-in's name to its `Source`, and from that to an algorithm."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lsbench.algorithms.interface import Algorithm, Heuristic, Search
+from lsbench.plugins import PluginError, is_python, split_name
+from lsbench.plugins.functions import SUFFIX, read_function, unpickled
+from lsbench.plugins.modules import read_module
+from lsbench.plugins.origins import Function, InFile, InMemory
+from lsbench.plugins.program import program_algorithm, read_program
+from lsbench.plugins.search import PluginSearch
+from lsbench.plugins.signatures import parameters_of
+from lsbench.plugins.source import Source
+from lsbench.shop.instance import Instance
+
+
+def read_plugin(name: str) -> Source:
+    file, function = split_name(name)
+    path = Path(file).expanduser()
+    if path.suffix == SUFFIX:
+        return read_function(path)
+    return read_module(path, function) if is_python(file) else read_program(path)
+
+
+def algorithm_of(source: Source) -> Algorithm:
+    if is_python(source.main):
+        return _heuristic(InFile(source, "search"))
+    if source.main.endswith(SUFFIX):
+        return function_algorithm(unpickled(source))
+    return program_algorithm(source)
+
+
+def function_algorithm(function: Function) -> Heuristic:
+    return _heuristic(InMemory(function))
+
+
+def _heuristic(plugin: InFile | InMemory) -> Heuristic:
+    return Heuristic(
+        name=plugin.name,
+        parameters=parameters_of(plugin.function, ["run", "rng"], plugin.place),
+        start=partial(_start, plugin),
+        declines=partial(_declines, plugin),
+    )
+
+
+def _start(
+    plugin: InFile | InMemory, instance: Instance, parameters: Any, rng: np.random.Generator
+) -> Search:
+    return PluginSearch(partial(plugin.function, **vars(parameters)), plugin.blame, instance, rng)
+
+
+def _declines(plugin: InFile | InMemory, instance: Instance) -> str | None:
+    try:
+        reason = plugin.declines(instance) if plugin.declines else None
+    except Exception as error:
+        raise PluginError(plugin.blame(error, None)) from error
+    return (reason if isinstance(reason, str) else "such a shop") if reason else None

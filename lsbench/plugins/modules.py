@@ -1,0 +1,172 @@
+"""Gathers a Python plug-in with the modules beside it, and imports a copy of them on any node.
+
+Each copy is a package of its own, so two plug-ins, or two versions of one, may both have a
+`helpers.py` in one process.
+"""
+
+import ast
+import builtins
+import os
+import re
+import sys
+import tempfile
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout, suppress
+from functools import cache, partial
+from importlib import util
+from importlib.machinery import FileFinder, ModuleSpec, SourceFileLoader
+from pathlib import Path, PurePosixPath
+from types import ModuleType
+from typing import Any
+
+from lsbench.errors import InputError, unexpected
+from lsbench.fingerprint import fingerprint
+from lsbench.formats.text import read_text
+from lsbench.plugins.source import Source, listed_files
+from lsbench.resources import cache_folder
+
+_NEVER_BESIDE = {*sys.stdlib_module_names, "lsbench"}
+_MOST_LINES = 20
+
+
+def read_module(main: Path, function: str | None) -> Source:
+    """Nothing is run: imports and `FILES` are read from the text."""
+    trees, waiting = {}, {main}
+    while waiting:
+        file = waiting.pop()
+        trees[file] = _parsed(file)
+        waiting |= set(_imported_files(trees[file], file, main.parent)) - trees.keys()
+    data = listed_files(f"{main}, FILES", main.parent, _data_files(main, trees[main]))
+    return Source.of(main, [*trees, *data], function)
+
+
+def _parsed(file: Path) -> ast.Module:
+    try:
+        return ast.parse(read_text(file))
+    except SyntaxError as error:
+        raise InputError(f"{file}, line {error.lineno}: not valid Python: {error.msg}") from None
+
+
+def _imported_files(tree: ast.Module, file: Path, root: Path) -> Iterator[Path]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            for alias in node.names:
+                yield from _files_along(root, alias.name)
+        elif isinstance(node, ast.ImportFrom):
+            start = Path(os.path.normpath(file.joinpath(*[".."] * node.level)))
+            for alias in node.names:
+                name = f"{node.module}.{alias.name}" if node.module else alias.name
+                yield from _files_along(start if node.level else root, name)
+
+
+def _files_along(folder: Path, module: str) -> Iterator[Path]:
+    """Those files in `folder` that `import a.b.c` would run."""
+    if module.partition(".")[0] not in _NEVER_BESIDE:
+        for part in module.split("."):
+            yield from filter(Path.is_file, (folder / f"{part}.py", folder / part / "__init__.py"))
+            folder /= part
+
+
+def _data_files(main: Path, tree: ast.Module) -> object:
+    for node in tree.body:
+        match node:
+            case ast.Assign([ast.Name("FILES")], value):
+                try:
+                    return ast.literal_eval(value)
+                except ValueError:
+                    place = f"{main}, line {node.lineno}, FILES"
+                    raise unexpected(place, ast.unparse(value), "a plain list of names") from None
+    return []
+
+
+class _Loader(SourceFileLoader):
+    """Runs a module so that its `import helpers` finds the `helpers` of its own copy."""
+
+    def __init__(self, package: str, beside: set[str], name: str, path: str) -> None:
+        super().__init__(name, path)
+        self._package, self._beside = package, beside
+
+    def get_code(self, fullname: str) -> Any:
+        return compile(read_text(self.path), self.path, "exec", dont_inherit=True)
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
+        super().exec_module(module)
+
+    def _import(
+        self,
+        name: str,
+        globals: Any = None,
+        locals: Any = None,
+        fromlist: Sequence[str] = (),
+        level: int = 0,
+    ) -> ModuleType:
+        top = name.partition(".")[0]
+        if level or top not in self._beside:
+            return __import__(name, globals, locals, fromlist, level)
+        module = __import__(f"{self._package}.{name}", globals, locals, fromlist)
+        return module if fromlist else sys.modules[f"{self._package}.{top}"]
+
+
+@cache
+def imported(source: Source) -> ModuleType:
+    copy, package = _copy_of(source), f"lsbench_plugin_{source.digest}"
+    main = copy / source.main
+    beside = {path.stem for path in main.parent.iterdir() if _holds_python(path) and path != main}
+    loader = partial(_Loader, package, beside - _NEVER_BESIDE)
+    for folder in {copy / up for name in source.files for up in PurePosixPath(name).parents}:
+        sys.path_importer_cache[str(folder)] = FileFinder(str(folder), (loader, [".py"]))  # type: ignore[arg-type]
+    parent = sys.modules[package] = util.module_from_spec(ModuleSpec(package, None))
+    parent.__path__ = [str(main.parent)]
+
+    name = f"{package}.__plugin__"
+    spec = util.spec_from_file_location(name, main, loader=loader(name, str(main)))
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[name] = util.module_from_spec(spec)
+    try:
+        with redirect_stdout(sys.stderr):
+            spec.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise InputError(blame(source, error)) from error
+    return module
+
+
+def _holds_python(path: Path) -> bool:
+    return path.suffix == ".py" or any(path.rglob("*.py"))
+
+
+@cache
+def _copy_of(source: Source) -> Path:
+    # numba's `cache=True` keeps code here, with our decoders linked in. So they are in the name.
+    copy = cache_folder() / "plugins" / f"{source.digest}-{fingerprint('lsbench.plugins.run')}"
+    if not copy.is_dir():
+        copy.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=copy.parent) as draft:
+            source.write_into(Path(draft, "copy"))
+            with suppress(OSError):  # another worker was quicker
+                Path(draft, "copy").rename(copy)
+    return copy
+
+
+def blame(source: Source, error: BaseException, problem: str | None = None) -> str:
+    """`error`, at the last line of the user's own files that it passed through."""
+    copy = f"{_copy_of(source)}{os.sep}"
+    own = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith(copy)]
+    text = f"{place_of(own[-1]) if own else source.path}: {problem or described(error)}"
+    folder = "" if source.folder == os.curdir else f"{source.folder}{os.sep}"
+    spellings = [copy, os.path.relpath(copy) + os.sep]  # numba uses both
+    return re.sub("|".join(map(re.escape, spellings)), lambda _: folder, text)
+
+
+def place_of(frame: traceback.FrameSummary) -> str:
+    return f"{frame.filename}, line {frame.lineno}"
+
+
+def described(error: BaseException) -> str:
+    """numba's messages run to pages. Their start says what is wrong, and their end where."""
+    lines = [line for line in f"{type(error).__name__}: {error}".splitlines() if line.strip()]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES // 2 : -_MOST_LINES // 2] = ["..."]
+    return "\n".join(lines)

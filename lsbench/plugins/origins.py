@@ -1,0 +1,78 @@
+"""Where a plug-in's function lives, which decides how it travels and how its errors read."""
+
+import os
+import re
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from lsbench.errors import InputError
+from lsbench.plugins.modules import blame, described, imported, place_of
+from lsbench.plugins.source import Source
+from lsbench.resources import PACKAGE
+
+Function = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class InFile:
+    """It pickles as its source, and is imported wherever it is first used."""
+
+    source: Source
+    usual_name: str
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def place(self) -> str:
+        return self.source.path
+
+    @property
+    def function(self) -> Function:
+        name = self.source.function or self.usual_name
+        function: Function | None = getattr(imported(self.source), name, None)
+        if not callable(function):
+            raise InputError(
+                f"{self.place}: no function {name!r}. Expected one of that name, "
+                f"or another named as in {self.place}:NAME"
+            )
+        return function
+
+    @property
+    def declines(self) -> Function | None:
+        return getattr(self.function, "declines", getattr(imported(self.source), "declines", None))
+
+    def blame(self, error: BaseException, problem: str | None) -> str:
+        return blame(self.source, error, problem)
+
+
+@dataclass(frozen=True)
+class InMemory:
+    function: Function
+
+    @property
+    def name(self) -> str:
+        return name_of(self.function)
+
+    @property
+    def place(self) -> str:
+        return self.name
+
+    @property
+    def declines(self) -> Function | None:
+        return getattr(self.function, "declines", None)
+
+    def blame(self, error: BaseException, problem: str | None) -> str:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [f for f in frames if not f.filename.startswith(f"{PACKAGE}{os.sep}")]
+        own = [f for f in own if f.filename == own[0].filename]
+        return f"{place_of(own[-1]) if own else self.name}: {problem or described(error)}"
+
+
+def name_of(function: Function) -> str:
+    plain = function.func if isinstance(function, partial) else function
+    return re.sub(r"\W", "", getattr(plain, "__name__", type(plain).__name__))

@@ -1,0 +1,188 @@
+"""An external program as a solver: it reads an instance file, and writes a schedule file."""
+
+import hashlib
+import keyword
+import os
+import re
+import shutil
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lsbench.algorithms.interface import Answer, Solver, Terms
+from lsbench.errors import InputError, unexpected, unknown
+from lsbench.formats.fields import as_list, as_object, check_format, fields_of
+from lsbench.formats.instance_json import write_instance
+from lsbench.formats.json_text import is_json, parse_json
+from lsbench.formats.schedule_file import read_schedule
+from lsbench.formats.text import errors_in, read_text
+from lsbench.formats.yaml_file import read_yaml
+from lsbench.plugins import PluginError
+from lsbench.plugins.processes import run_process
+from lsbench.plugins.signatures import parameters_class
+from lsbench.plugins.source import Source, listed_files
+from lsbench.shop.check import InfeasibleSchedule, require_feasible
+from lsbench.shop.instance import Instance
+
+FORMAT = "lsbench-program/1"
+
+_FIELD = re.compile(r"\{(\w+)\}")
+_FILLED = ("instance", "schedule", "seed", "seconds", "evaluations", "workers", "python")
+_DECLINES = {
+    "job shops": lambda instance: not instance.stages,
+    "contiguous jobs": lambda instance: instance.contiguous,
+    "whole units": lambda instance: instance.whole_units,
+    "setups": lambda instance: instance.setups,
+    "lags": lambda instance: any(step.lag for job in instance.jobs for step in job.operations),
+    "machine releases": lambda instance: any(machine.release for machine in instance.machines),
+    "given sublots": lambda instance: any(job.sublots for job in instance.jobs),
+    "total completion time": lambda instance: instance.objective != "makespan",
+}
+_GRACE_SECONDS = 5
+_STDERR_SHOWN = 2000
+
+
+@dataclass(frozen=True)
+class _Program:
+    command: list[str]
+    files: Any
+    parameters: dict[str, Any]
+    declines: list[str]
+
+    @property
+    def fields(self) -> set[str]:
+        return {name for word in self.command for name in _FIELD.findall(word)}
+
+
+def read_program(path: Path) -> Source:
+    """Files that the command names from its own folder travel. Those at full paths stay put."""
+    program = _read(path)
+    named = [word for word in program.command if os.path.isfile(path.parent / word)]
+    first = program.command[0]
+    if first not in named and not _FIELD.search(first) and not shutil.which(first):
+        raise unexpected(f"{path}, command", first, "a program beside this file, or on the PATH")
+    own = [path.parent / word for word in named if not os.path.isabs(word)]
+    own += listed_files(f"{path}, files", path.parent, program.files)
+    salt = "".join(_hash_of(word) for word in named if os.path.isabs(word))
+    return Source.of(path, own, None, salt)
+
+
+def program_algorithm(source: Source) -> Solver:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "program.yaml").write_bytes(source.files[source.main])
+        program = _read(Path(folder, "program.yaml"))
+    return Solver(
+        name=source.name,
+        parameters=parameters_class(program.parameters, {}),
+        declines=partial(_declined, program),
+        solve=partial(_solve, source, program),
+    )
+
+
+def _hash_of(path: str) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _read(path: Path) -> _Program:
+    data = read_yaml(path)
+    with errors_in(path):
+        check_format(data, FORMAT)
+        optional = ["files", "parameters", "declines"]
+        top = fields_of("top level", data, ["format", "command"], optional)
+        words = top["command"]
+        if not (isinstance(words, list) and words and all(map(_is_word, words))):
+            expected = 'a list of words, with any field in quotes: [./solver, "{instance}"]'
+            raise unexpected("command", words, expected)
+        program = _Program(
+            [_spelled(word) for word in words],
+            top.get("files", []),
+            dict(as_object("parameters", top.get("parameters", {}))),
+            [str(entry) for entry in as_list("declines", top.get("declines", []))],
+        )
+        _check(program)
+    return program
+
+
+def _check(program: _Program) -> None:
+    for name, default in program.parameters.items():
+        if not str(name).isidentifier() or keyword.iskeyword(name) or name in _FILLED:
+            raise unexpected("parameters", name, "a plain name that lsbench does not fill itself")
+        if not _is_word(default):
+            raise unexpected(f"parameters, {name}", default, "a number, text, true or false")
+    for name in sorted(program.fields - {*_FILLED, *program.parameters}):
+        raise unknown("field", name, [*_FILLED, *program.parameters], "command")
+    for name in sorted({"instance", "schedule", *program.parameters} - program.fields):
+        raise InputError(f"command: no {{{name}}} in it, expected one")
+    for name in sorted(set(program.declines) - set(_DECLINES)):
+        raise unknown("feature", name, _DECLINES, "declines")
+
+
+def _is_word(value: object) -> bool:
+    return isinstance(value, str | int | float)
+
+
+def _spelled(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _declined(program: _Program, instance: Instance) -> str | None:
+    return next((name for name in program.declines if _DECLINES[name](instance)), None)
+
+
+def _solve(
+    source: Source, program: _Program, instance: Instance, parameters: Any, terms: Terms
+) -> Answer:
+    limit, limits = terms.budget.time_limit, program.fields & {"seconds", "evaluations"}
+    if limits and (kind := "seconds" if limit else "evaluations") not in limits:
+        raise InputError(f"{source.path}: its command has no {{{kind}}}, expected another budget")
+    with tempfile.TemporaryDirectory(prefix="lsbench-", ignore_cleanup_errors=True) as scratch:
+        problem, answer, log = (
+            Path(scratch, name) for name in ("instance.json", "schedule.json", "stderr.txt")
+        )
+        source.write_into(Path(scratch, "program"))
+        folder = Path(scratch, "program", source.main).parent
+        write_instance(instance, problem)
+        values = vars(parameters) | {
+            "instance": problem,
+            "schedule": answer,
+            "seed": terms.seed % 2**31,  # it must fit a C int
+            "seconds": limit or 0,
+            "evaluations": terms.budget.evaluations or 0,
+            "workers": terms.workers,
+            "python": sys.executable,
+        }
+        words = [_FIELD.sub(lambda f: _spelled(values[f[1]]), word) for word in program.command]
+        if os.path.isfile(folder / words[0]):
+            words[0] = str(folder / words[0])
+        deadline = 2 * limit + _GRACE_SECONDS if limit else None
+        trouble = run_process(words, folder, log, deadline, terms.stop)
+        if terms.stop.is_set() and not answer.exists():
+            return Answer(None)
+        try:
+            if trouble or not answer.exists():
+                raise InputError(trouble or "it wrote no schedule file")
+            return _answer(instance, answer)
+        except (InputError, InfeasibleSchedule) as error:
+            reason = str(error).replace(str(answer), "its schedule file")
+            raise PluginError(f"{source.path}: {reason}{_last_words(log)}") from None
+
+
+def _answer(instance: Instance, file: Path) -> Answer:
+    schedule, text = read_schedule(file), read_text(file)
+    require_feasible(instance, schedule)
+    extras: Any = parse_json(text) if is_json(text) else {}
+    evaluations = extras.get("evaluations", 0)
+    if type(evaluations) is not int or not 0 <= evaluations < 2**63:
+        raise unexpected(f"{file}, evaluations", evaluations, "a whole number, 0 or more")
+    return Answer(schedule, evaluations)
+
+
+def _last_words(log: Path) -> str:
+    with log.open("rb") as file:
+        file.seek(max(0, log.stat().st_size - _STDERR_SHOWN))
+        text = file.read(_STDERR_SHOWN).decode(errors="replace").strip()
+    return f". Its stderr ends:\n{text}" if text else ""

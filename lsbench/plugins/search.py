@@ -1,0 +1,137 @@
+"""A plain function as a `Search`. It runs on a thread of its own, and pauses between slices.
+
+So the framework paces, traces, stops and replays it exactly as it does a built-in search.
+"""
+
+import ctypes
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from queue import SimpleQueue
+
+import numpy as np
+
+from lsbench.algorithms.budget import MOST_EVALUATIONS, Budget
+from lsbench.plugins import PluginError
+from lsbench.plugins.bench import new_bench
+from lsbench.plugins.compiled import Halt
+from lsbench.plugins.encodings import explained
+from lsbench.plugins.evaluation import seed_numba
+from lsbench.plugins.run import Run
+from lsbench.shop.instance import Instance
+from lsbench.shop.schedule import Schedule
+
+Function = Callable[[Run, np.random.Generator], object]
+# Words an error, or a problem that goes with it, at its place in the user's code.
+Blame = Callable[[BaseException, str | None], str]
+
+_UNWINDING_SECONDS = 1
+_MOST_HALTS = 1000
+
+
+class _Guest:
+    """The function's thread. Either it runs or the framework does, never both."""
+
+    def __init__(self, function: Function, run: Run, rng: np.random.Generator) -> None:
+        self.ended = False
+        self.error: BaseException | None = None
+        self.cpu_seconds = 0.0
+        self._state, self._halts = run._bench.state, 0
+        self._resumed: SimpleQueue[None] = SimpleQueue()
+        self._paused: SimpleQueue[None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._work, args=(function, run, rng), daemon=True)
+
+    def resume(self) -> None:
+        if self._thread.ident is None:
+            self._thread.start()
+        else:
+            self._resumed.put(None)
+        self._paused.get()
+
+    def dismiss(self) -> None:
+        if not self.ended:
+            self._state.over, self._state.until = True, 0
+        self._resumed.put(None)
+        if self._thread.is_alive() and self._thread is not threading.current_thread():
+            self._thread.join(_UNWINDING_SECONDS)
+
+    def _work(self, function: Function, run: Run, rng: np.random.Generator) -> None:
+        pause = ctypes.CFUNCTYPE(None)(self._pause)
+        self._state.pause = ctypes.cast(pause, ctypes.c_void_p).value
+        try:
+            seed_numba(int(rng.integers(2**31)))
+            if isinstance(returned := function(run, rng), Schedule) and not self._state.over:
+                run._consider(returned)
+                self._state.evaluations = max(self._state.evaluations, 1)
+        except BaseException as error:
+            self.error = None if self._state.over else error
+        self._state.over, self._state.until = True, MOST_EVALUATIONS  # `pause` ends with this call
+        self.ended = True
+        self._hand_back()
+
+    def _pause(self) -> None:
+        if self._state.over:
+            self._halts += 1
+            if self._halts > _MOST_HALTS:  # a bare `except:` swallows them, so it would spin
+                threading.Event().wait()
+            return
+        self._hand_back()
+        self._resumed.get()
+
+    def _hand_back(self) -> None:
+        self.cpu_seconds = time.thread_time()
+        self._paused.put(None)
+
+
+class PluginSearch:
+    def __init__(
+        self, function: Function, blame: Blame, instance: Instance, rng: np.random.Generator
+    ) -> None:
+        self._run = Run(instance, Budget(evaluations=MOST_EVALUATIONS), new_bench(instance))
+        self._state, self._blame = self._run._bench.state, blame
+        self._guest = _Guest(function, self._run, rng)
+        weakref.finalize(self, self._guest.dismiss).atexit = False
+
+    def learn_budget(self, budget: Budget) -> None:
+        self._run.budget, self._state.timed = budget, budget.time_limit is not None
+
+    def cpu_clock(self) -> float:
+        return time.thread_time() + self._guest.cpu_seconds
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._state.evaluations)
+
+    @property
+    def objective(self) -> float:
+        return float(self._state.best)
+
+    @property
+    def finished(self) -> bool:
+        return self._guest.ended
+
+    def advance(self, until: int, horizon: int) -> None:
+        if self._guest.ended:
+            return
+        self._state.until, self._state.horizon = until, horizon
+        self._guest.resume()
+        error = self._guest.error
+        if self._state.fault:
+            raise PluginError(self._blame(error or Halt(), explained(self._state))) from error
+        if error:
+            raise PluginError(self._blame(error, None)) from error
+        if self._guest.ended and not self.evaluations:
+            raise self._empty_handed()
+
+    def schedule(self) -> Schedule:
+        if schedule := self._run._best_schedule():
+            return schedule
+        raise self._empty_handed()
+
+    def _empty_handed(self) -> PluginError:
+        problem = (
+            "it ended with no solution. Expected a call of run.evaluate_jobs, evaluate_sublots, "
+            "evaluate_steps or submit within the budget"
+        )
+        return PluginError(self._blame(Halt(), problem))
