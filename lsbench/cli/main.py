@@ -19,6 +19,7 @@ from lsbench.cli import (
     report,
     run,
     solve,
+    tune,
     verdicts,
 )
 from lsbench.cli.terminal import say
@@ -32,6 +33,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "check": check.command,
     "polish": polish.command,
     "run": run.command,
+    "tune": tune.command,
     "report": report.command,
     "repeat": repeat.command,
     "verdicts": verdicts.command,

@@ -107,18 +107,18 @@ def apply(override: Override, config: dict[str, Any]) -> None:
             parent = ".".join(override.path[: depth - 1])
             raise InputError(f"{override.place}: {parent} is {shown(section)}, and has no keys")
         if depth == len(override.path):
-            section[key] = _literal(override.value)
+            section[key] = literal(override.value)
         elif isinstance(section, dict) and section.get(key) is None:
             section[key] = {}
         section = section[key]
 
 
-def _literal(value: Any) -> Any:
+def literal(value: Any) -> Any:
     """Text from a command line stays text: OmegaConf must not take a `${` in it for a reference."""
     if isinstance(value, dict):
-        return {key: _literal(item) for key, item in value.items()}
+        return {key: literal(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_literal(item) for item in value]
+        return [literal(item) for item in value]
     if isinstance(value, str):
         return re.sub(r"(\\*)\$\{", r"\1\1\\${", value)
     return value

@@ -127,7 +127,7 @@ def _complete(
     return len(missing)
 
 
-def describe(experiment: Experiment, plan: Plan, command: str) -> dict[str, Any]:
+def describe(experiment: Experiment, plan: Plan, command: str | None) -> dict[str, Any]:
     """All that a report needs besides the runs, checked now so that it cannot fail after them."""
     columns = {name for described in plan.columns.values() for name in described}
     best_known = None

@@ -1,0 +1,81 @@
+"""`lsbench tune`: search an algorithm's parameters, and test the best on other instances."""
+
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated
+
+import typer
+
+from lsbench.cli.reading import ConfigDir
+from lsbench.cli.run import with_config_dir
+from lsbench.cli.terminal import printable, say
+from lsbench.errors import unexpected
+
+_SOURCES = "A file, folder or pattern, or a generator with seeds: fjsp-2@1..5. Repeatable."
+
+
+def command(
+    algorithm: Annotated[str, typer.Argument(metavar="ALGORITHM", help="A name, or a plug-in.")],
+    train: Annotated[list[str], typer.Option(metavar="INSTANCES", help=_SOURCES)],
+    test: Annotated[list[str], typer.Option(metavar="INSTANCES", help="Likewise, but others.")],
+    overrides: Annotated[
+        list[str] | None, typer.Argument(metavar="OVERRIDE...", help="As for `lsbench run`.")
+    ] = None,
+    trials: Annotated[int, typer.Option(metavar="N", help="Settings to try.")] = 40,
+    ranges: Annotated[
+        list[str] | None,
+        typer.Option("--range", metavar="KEY=LOW..HIGH", help="Or KEY=A,B,C. Repeatable."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="Tune only this, and those with a --range. Repeatable."),
+    ] = None,
+    config_dir: ConfigDir = None,
+) -> None:
+    """Tune an algorithm's parameters, and test the best on other instances.
+
+    \b
+    budget.evaluations=N or budget.seconds=S   for each run; the default is 2 s
+    parameters.KEY=VALUE                       fixes a parameter
+    replicates=R  islands=N  seed=K  workers=W  output=FOLDER  cluster.address=HOST:PORT
+
+    \b
+    lsbench tune annealing --train hffs-1d@1..4 --test hffs-1d@5..12 budget.seconds=0.5
+    """
+    from lsbench.cli.progress import TerminalProgress
+    from lsbench.cli.report import show_report
+    from lsbench.report.write import PAGE
+    from lsbench.tuning.tune import TUNED, DefaultsFailedError, Tuning, tune
+
+    words = with_config_dir(overrides, config_dir)
+    tuning = Tuning(algorithm, train, test, trials, _pairs(ranges or []), only or [], words)
+    try:
+        with redirect_stdout(sys.stderr):  # Ray prints its warnings
+            tuned = tune(tuning, TerminalProgress())
+    except DefaultsFailedError as error:
+        say(f"lsbench: {error}")
+        raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        say("Interrupted. The runs that ended are stored, and the same command does the rest.")
+        raise
+    best, defaults = tuned.best, tuned.trials[0]
+    if best is defaults:
+        print(f"None of {trials} trials beat the defaults on the training instances.")
+    else:
+        print(f"Trial {best.number} is {-best.score:.2f}% below the defaults in training:")
+        for key, value in best.settings.items():
+            print(printable(f"  {key} = {value}  (default {defaults.settings[key]})"))
+    print("\nOn the test instances:")
+    assert tuned.test.analysis is not None
+    show_report(tuned.test.analysis)
+    say(f"Wrote {tuned.test.folder / PAGE}, and {tuned.folder / TUNED} for algorithms=[...]")
+    if tuned.test.failed:
+        say(f"Failed test runs: {tuned.test.failed:,}. See {tuned.test.folder / 'runs.csv'}")
+        raise typer.Exit(1)
+
+
+def _pairs(ranges: list[str]) -> dict[str, str]:
+    for text in ranges:
+        if "=" not in text:
+            raise unexpected("--range", text, "KEY=LOW..HIGH or KEY=A,B,C")
+    return {key.strip(): value for key, value in (text.split("=", 1) for text in ranges)}

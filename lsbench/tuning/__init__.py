@@ -1,0 +1,1 @@
+"""Searches an algorithm's parameters on training instances, and tests the winner on others."""
