@@ -39,7 +39,7 @@ def command(
         result = stored.repeat()
     values = summary(stored.instance, algorithm, stored.seed, result) | {
         "stored": stored.schedule.objective if stored.schedule else None,
-        "identical": stored.schedule == result.schedule,
+        "identical": stored.is_same_as(result),
     }
     details = {"id": stored.id, "recipe": stored.recipe, "environment": stored.environment}
     show(values | details if as_json else values, as_json)

@@ -45,6 +45,11 @@ class StoredRun:
     def code_has_changed(self) -> bool:
         return bool(self.code.version != self.recipe["code"])
 
+    def is_same_as(self, result: Result) -> bool:
+        if self.schedule is None or result.schedule is None:
+            return self.schedule is result.schedule
+        return list(self.schedule.operations) == list(result.schedule.operations)
+
     def repeat(self) -> Result:
         """A timed search follows its recorded legs, so it too gives the stored schedule."""
         recipe = self.recipe

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -37,7 +38,10 @@ def test_a_version_1_store_gives_its_runs(version_1):
     stored = find_run(version_1, runs["id"][2])
     assert check(stored.instance, stored.schedule) == []
     assert stored.code_has_changed
-    assert stored.repeat().objective == 7
+    result = stored.repeat()
+    assert result.objective == 7
+    assert stored.is_same_as(result)
+    assert not stored.is_same_as(replace(result, schedule=None))
 
 
 def test_a_version_1_store_gives_a_report(version_1, tmp_path):
