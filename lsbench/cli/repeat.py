@@ -38,7 +38,9 @@ def command(
     with running(algorithm):
         result = stored.repeat()
     values = summary(stored.instance, algorithm, stored.seed, result) | {
-        "stored": stored.schedule.objective if stored.schedule else None,
+        "stored": round(stored.schedule.objective, 9 if as_json else 4)
+        if stored.schedule
+        else None,
         "identical": stored.is_same_as(result),
     }
     details = {"id": stored.id, "recipe": stored.recipe, "environment": stored.environment}
