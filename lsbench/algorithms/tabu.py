@@ -7,8 +7,8 @@ import numpy as np
 from msgspec import Meta
 
 from lsbench.algorithms.graph.course import Course, Steps
-from lsbench.algorithms.graph.start import greedy_start
-from lsbench.algorithms.graph.tabu import Rules
+from lsbench.algorithms.graph.memory import Rules
+from lsbench.algorithms.graph.start import greedy_start, usual_sublots
 from lsbench.algorithms.graph.walker import Walker
 from lsbench.algorithms.interface import Heuristic
 from lsbench.algorithms.parameters import Count, Probability
@@ -41,7 +41,8 @@ class TabuSearch(Course):
             parameters.work_price / len(instance.machines),
             parameters.transfer_share * walker.can_resize,
         )
-        yield from walker.begin(greedy_start(instance, self.shop, self._rng))
+        start = greedy_start(instance, self.shop, usual_sublots(instance), self._rng)
+        yield from walker.begin(start)
         while True:
             yield from walker.tabu_search(rules, parameters.patience)
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from lsbench.algorithms.graph import annealing, tabu
+from lsbench.algorithms.graph.memory import Rules, new_tabu
 from lsbench.algorithms.graph.moves import added_work, estimate, new_move
 from lsbench.algorithms.graph.structure import (
     anchor_of,
@@ -42,8 +43,8 @@ def test_updated_paths_equal_those_of_a_graph_built_afresh(search, seed):
     shop, graph, best = loaded(instance, random_schedule(instance, seed))
     stream = new_stream(np.random.default_rng(seed))
     if search == "tabu":
-        rules = tabu.Rules(3, 3, 0.1, 0.4)
-        tabu.search(shop, graph, best, tabu.new_tabu(shop, graph, stream), rules, 300)
+        rules = Rules(3, 3, 0.1, 0.4)
+        tabu.search(shop, graph, best, new_tabu(shop, graph, stream), rules, 300)
     else:
         annealing.anneal(shop, graph, best, stream, annealing.Heat(5.0, 0.1, 0.4), 300)
     assert check(instance, to_schedule(instance, shop, dispatch_in(shop, best))) == []

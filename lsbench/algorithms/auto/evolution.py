@@ -13,8 +13,8 @@ from lsbench.algorithms.auto.population import Member, Population, member_in, re
 from lsbench.algorithms.auto.sublot_list import anneal_list
 from lsbench.algorithms.graph.annealing import Heat
 from lsbench.algorithms.graph.course import Course, Steps
-from lsbench.algorithms.graph.start import greedy_start
-from lsbench.algorithms.graph.tabu import Rules
+from lsbench.algorithms.graph.memory import Rules
+from lsbench.algorithms.graph.start import greedy_start, usual_sublots
 from lsbench.algorithms.graph.walker import Walker
 from lsbench.algorithms.interface import Migrant
 from lsbench.algorithms.sizing import best_sizes
@@ -86,7 +86,10 @@ class Evolution(Course):
 
     def _construct(self) -> Steps[None]:
         walker = self._walker
-        start = greedy_start(self.instance, self.shop, self._rng)
+        # Every other solution starts from a finer split, which a search seldom reaches by itself.
+        founded = len(self._population)
+        sublots = usual_sublots(self.instance) + founded % 2 * (1 + founded // 8)
+        start = greedy_start(self.instance, self.shop, sublots, self._rng)
         yield from walker.begin(start)
         if self.instance.stages and not self.instance.contiguous:
             listed = yield from anneal_list(self, start, walker.task_time, walker.stream)

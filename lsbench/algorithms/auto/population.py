@@ -86,7 +86,7 @@ class Population:
         """Let a member in and another out.
 
         Of two that are closer than `apart` times the first spread, the worse goes. If there are
-        no such two, the worst of all goes. Among equals the older goes, so that plateaus are crossed.
+        no such two, the worst of all goes. Among equals the older goes, to cross plateaus.
         """
         if not self.members:
             self.found(member)

@@ -3,6 +3,7 @@
 One move here reorders jobs on every stage of a flow shop at once, which the graph cannot do.
 """
 
+from copy import deepcopy
 from functools import partial
 from typing import NamedTuple
 
@@ -88,14 +89,9 @@ def _new_walk(shop: Shop, start: Dispatch, stream: Stream) -> _Walk:
     stride = max(4, len(order) // _MOST_CHECKPOINTS)
     clocks = new_clocks(shop)
     copies = -(-len(order) // stride) + 1, 1
-    plan = (
-        order,
-        start.sizes,
-        clocks.ready,
-        np.tile(clocks.free, copies),
-        np.tile(clocks.last_row, copies),
-    )
-    current, trial, best = (_Plan(*map(np.copy, plan)) for _ in range(3))
+    free, last_row = np.tile(clocks.free, copies), np.tile(clocks.last_row, copies)
+    plan = _Plan(order, start.sizes, clocks.ready, free, last_row)
+    current, trial, best = (deepcopy(plan) for _ in range(3))
     return _Walk(
         current, trial, best, stride, clocks, record(cost=np.inf, objective=np.inf), stream
     )

@@ -8,8 +8,6 @@ from lsbench.decoders.sublots import split_lots
 from lsbench.decoders.tables import Shop, earliest_start, unit_time
 from lsbench.shop.instance import Instance
 
-_USUAL_SUBLOTS = 4
-
 
 def _equal_sizes(shop: Shop, most_sublots: int) -> Floats:
     """Each lot in equal parts, as many as it may have up to `most_sublots`."""
@@ -19,13 +17,19 @@ def _equal_sizes(shop: Shop, most_sublots: int) -> Floats:
     return sizes
 
 
-def greedy_start(instance: Instance, shop: Shop, rng: np.random.Generator) -> Dispatch:
-    """Jobs enter in random order, and each task takes the machine on which it ends first.
+def usual_sublots(instance: Instance) -> int:
+    """Splitting is free without setups. With them, a job shop is kept busy by whole lots."""
+    if not instance.setups:
+        return max(job.most_sublots for job in instance.jobs)
+    return 5 if instance.stages or instance.contiguous else 1
 
-    In a flow shop, split lots follow one another. A job shop is kept busy by running whole lots
-    side by side, and a split would only add setups.
-    """
-    sizes = _equal_sizes(shop, _USUAL_SUBLOTS if instance.stages else 1)
+
+def greedy_start(
+    instance: Instance, shop: Shop, most_sublots: int, rng: np.random.Generator
+) -> Dispatch:
+    """Jobs enter in random order, and each task takes the machine on which it ends first."""
+    sizes = _equal_sizes(shop, most_sublots)
+    # In routes between one job's entry and the next: a job shop runs its jobs side by side.
     stagger = 1 if instance.stages else 0.25 / len(instance.jobs)
     jobs = len(shop.lot_size)
     lengths = np.diff(shop.first_operation).astype(np.int64)

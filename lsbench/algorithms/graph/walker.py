@@ -6,6 +6,7 @@ import numpy as np
 
 from lsbench.algorithms.graph import annealing, tabu
 from lsbench.algorithms.graph.course import Course, Steps
+from lsbench.algorithms.graph.memory import Rules, new_tabu
 from lsbench.algorithms.graph.structure import dispatch_in, load, new_graph, new_snapshot
 from lsbench.decoders.dispatch import Dispatch
 from lsbench.decoders.stream import new_stream
@@ -19,7 +20,7 @@ class Walker:
         self.graph = new_graph(course.shop, course.instance.contiguous)
         self.stream = new_stream(rng)
         self.snapshot = new_snapshot(self.graph)
-        self._tabu = tabu.new_tabu(course.shop, self.graph, self.stream)
+        self._tabu = new_tabu(course.shop, self.graph, self.stream)
         self.can_resize = any(
             job.most_sublots > 1 and not job.sublots for job in course.instance.jobs
         )
@@ -66,7 +67,7 @@ class Walker:
             annealing.anneal(self._shop, self.graph, self.snapshot, self.stream, heat, evaluations)
             yield from self.count(evaluations)
 
-    def tabu_search(self, rules: tabu.Rules, patience: int, share: float = 1.0) -> Steps[None]:
+    def tabu_search(self, rules: Rules, patience: int, share: float = 1.0) -> Steps[None]:
         """Search until `patience` evaluations in a row bring nothing."""
         self.return_to_best()
         idle = 0
