@@ -1,9 +1,11 @@
 import random
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
 
+from lsbench.algorithms.auto.line.greedy import iterate, new_greedy
 from lsbench.algorithms.auto.line.readings import readings_of
 from lsbench.algorithms.auto.line.search import LineSearch, takes
 from lsbench.algorithms.auto.line.walk import Heat, new_walk, untweaked
@@ -93,6 +95,23 @@ def test_a_job_whose_first_sublot_comes_early_queues_ahead_of_one_that_ends_soon
     forwards = readings_of(line_of(instance), 1.0)[0]
     plan = forwards.plan(untweaked(indices([0, 1]), 2))
     assert (plan.queues[1].tolist(), plan.objective) == ([1, 0], 13)
+
+
+@pytest.mark.parametrize("sublots", [(1, 1), (2, 4)])
+@pytest.mark.parametrize("jobs", [2, 3, 16, 25])
+def test_the_greedy_lanes_end_where_no_single_move_gains(jobs, sublots):
+    times, machines = random_times(jobs, jobs, 5, sublots), [1] * 5
+    genes = untweaked(indices(range(jobs)), 5)
+    greedy = new_greedy(line_of(flow_line(times, machines)).spans, genes.order)
+    walk = new_walk(genes, stream())
+    iterate(greedy, walk, Heat(5.0), 20_000)
+    order = walk.genes.order.tolist()
+    assert walk.state.best_value == max(completions(times, machines, walk.best.order))
+    assert walk.state.cost == max(completions(times, machines, order))
+    for source, target in permutations(range(jobs), 2):
+        trial = order.copy()
+        trial.insert(target, trial.pop(source))
+        assert max(completions(times, machines, trial)) >= walk.state.cost
 
 
 def test_tweaks_let_a_job_pass_another_where_each_stage_has_one_machine():

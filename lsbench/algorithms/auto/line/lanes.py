@@ -201,13 +201,13 @@ def _run_stage(lanes: Lanes, stage: int, jobs: int, biased: bool) -> None:
         end, key = load(free, 0), spread(np.float32(-np.inf))
         for sublot in range(sublots):
             time, ahead = look_up_pairs(table[sublot], queue, place)
-            end = _later(end, load(arrival, place * sublots + sublot)) + time
+            end = later(end, load(arrival, place * sublots + sublot)) + time
             store(arrival, place * sublots + sublot, end)
-            key = _later(key, end - ahead)
+            key = later(key, end - ahead)
         for machine in range(1, machines):
             other = load(free, machine)
             store(free, machine - 1, where(end < other, end, other))
-            end = _later(end, other)
+            end = later(end, other)
         store(free, machines - 1, end)
 
         job = load(queue, place)
@@ -244,5 +244,5 @@ def _score(lanes: Lanes, jobs: int) -> None:
 
 
 @inlined
-def _later(one: Vector, other: Vector) -> Vector:
+def later(one: Vector, other: Vector) -> Vector:
     return where(one < other, other, one)

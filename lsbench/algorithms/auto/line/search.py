@@ -5,29 +5,29 @@ it comes from annealing, on whichever reading of the order does best while it is
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
+from lsbench.algorithms.auto.line.greedy import iterate, new_greedy
 from lsbench.algorithms.auto.line.readings import readings_of
-from lsbench.algorithms.auto.line.walk import Genes, Heat, new_walk, partial_walk, untweaked
+from lsbench.algorithms.auto.line.walk import Genes, Heat, Walk, new_walk, partial_walk, untweaked
 from lsbench.algorithms.graph.course import Course, Steps
 from lsbench.algorithms.interface import Migrant
-from lsbench.algorithms.iterated_greedy import ALGORITHM as GREEDY
-from lsbench.algorithms.orders.search import OrderSearch, longest_first
+from lsbench.algorithms.orders.search import longest_first
 from lsbench.decoders.first_available import line_of
 from lsbench.decoders.lots import dispatch_lots, total_times
 from lsbench.decoders.stream import new_stream
+from lsbench.decoders.vectors import LANES
 from lsbench.shop.instance import Instance
 
 _ROUNDS = 16
+# How many places a job may try while the first order is built.
 _FEWEST_PLACES, _MOST_PLACES = 6, 64
 # The first cycle has this many evaluations for each cube of the number of jobs.
 _FIRST_CYCLE, _GROWTH = 200, 1.5
-# An insertion by Taillard's acceleration costs about a tenth of a decode.
-_INSERTIONS_PER_DECODE = 10
 
 
 class _Cooling(NamedTuple):
@@ -42,6 +42,7 @@ class _Cooling(NamedTuple):
 
 _TRIAL = _Cooling(hot=0.2, cold=0.12, length=0.1, share=0.1)
 _ORDERING = _Cooling(hot=0.12, cold=0.035, length=0.55, share=0.7)
+_GREEDY = _Cooling(hot=0.13, cold=0.06, length=0.75, share=0.85)
 _TWEAKING = _Cooling(hot=0.05, cold=0.012, length=0.25, share=1.0, tweaks=0.8)
 
 
@@ -73,9 +74,6 @@ class LineSearch(Course):
         sublots, machines = len(self.shop.job_of) / self._jobs, np.diff(self.shop.first_option)
         self._scale = self._job_time / math.sqrt(sublots) / float(machines.mean())
         self._scale *= max(self._jobs / 4, 1) if self.shop.sums_completions else 1
-        self._greedy: OrderSearch | None = None
-        if self._line.is_permutation and self._jobs > 1:
-            self._greedy = cast(OrderSearch, GREEDY.start(instance, GREEDY.parameters(), rng))
         self._leader = self._arrival = _Solution(math.inf, 0, self._first)
         self._rounds = 0
 
@@ -84,9 +82,9 @@ class LineSearch(Course):
         self.evaluations += 1
         yield
         cycle = float(_FIRST_CYCLE * self._jobs**3)
+        greedily = self._line.is_permutation and self._jobs > 1
         while True:
-            ordering = self._insert(self._greedy, cycle) if self._greedy else self._order(cycle)
-            found = yield from ordering
+            found = yield from (self._iterate if greedily else self._order)(cycle)
             if self._arrival.objective < self.objective:
                 found = self._arrival
             yield from self._anneal(found, _TWEAKING, cycle)
@@ -108,32 +106,38 @@ class LineSearch(Course):
                 break
             count = self._allowed(min(2 * placed, affordable, _MOST_PLACES))
             walk = partial_walk(genes, placed + 1, self._stream)
-            self._readings[reading].anneal(
-                walk, Heat(0.0, newcomer=genes.order.item(placed)), count
-            )
+            heat = Heat(temperature=0.0, newcomer=genes.order.item(placed))
+            self._readings[reading].anneal(walk, heat, count)
             self.evaluations += count
             yield
         return self._note(reading, genes)
 
-    def _insert(self, greedy: OrderSearch, cycle: float) -> Steps[_Solution]:
-        found = self._leader
-        for count, _ in self.phase(cycle * _INSERTIONS_PER_DECODE, _ORDERING.share):
-            count, before = self._allowed(count * self._jobs), greedy.objective
-            greedy.advance(greedy.evaluations + count, self.horizon)
-            if greedy.objective < before:
-                found = self._note(0, untweaked(greedy.desk.best, self._stages))
-            self.evaluations += count
-            yield
-        return found
-
     def _anneal(self, found: _Solution, cooling: _Cooling, cycle: float) -> Steps[_Solution]:
-        walk, reading = new_walk(found.genes, self._stream), self._readings[found.reading]
+        reading = self._readings[found.reading]
+        return (yield from self._walk(reading.anneal, reading.width, found, cooling, cycle))
+
+    def _iterate(self, cycle: float) -> Steps[_Solution]:
+        step = partial(iterate, new_greedy(self._line.spans, self._first.order))
+        return (
+            yield from self._walk(step, LANES, _Solution(math.inf, 0, self._first), _GREEDY, cycle)
+        )
+
+    def _walk(
+        self,
+        step: Callable[[Walk, Heat, int], None],
+        width: int,
+        found: _Solution,
+        cooling: _Cooling,
+        cycle: float,
+    ) -> Steps[_Solution]:
+        """One phase, from `found`. The result is the best that it met."""
+        walk = new_walk(found.genes, self._stream)
         for count, over in self.phase(cycle * cooling.length, cooling.share):
             # A run too short to settle does better if it never gets so hot.
             haste = min(self.horizon / (400 * self._jobs**2), 1) ** 0.2
             temperature = cooling.hot * (cooling.cold / cooling.hot) ** over * haste * self._scale
-            count, before = self._allowed(count * reading.width), walk.state.best_value
-            reading.anneal(walk, Heat(temperature, cooling.tweaks, self._job_time / 2), count)
+            count, before = self._allowed(count * width), walk.state.best_value
+            step(walk, Heat(temperature, cooling.tweaks, self._job_time / 2), count)
             if walk.state.best_value < before:
                 found = self._note(found.reading, walk.best)
             self.evaluations += count
