@@ -41,7 +41,8 @@ def parse(word: str) -> Override:
         return Override(word, path, None)
     if path == ("files",):
         return Override(word, path, _file_names(text))
-    if path == ("algorithms",) and "{" not in text and any(map(is_plugin, _file_names(text))):
+    is_plain = not re.search(r"[{\\]", text)
+    if path == ("algorithms",) and is_plain and any(map(is_plugin, _file_names(text))):
         return Override(word, path, _file_names(text))
     if ".".join(path) in _TEXT_KEYS:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""

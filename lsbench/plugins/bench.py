@@ -66,8 +66,13 @@ def new_bench(instance: Instance) -> Bench:
     # `pause` is the address of a C function. `fault` and the three after it explain a refusal.
     state = record(
         **dict.fromkeys(["evaluations", "until", "horizon", "idle_looks", "pause", "form"], 0),
-        timed=False, over=False, best=math.inf,
-        fault=0, place=0, value=0.0, limit=0,
+        timed=False,
+        over=False,
+        best=math.inf,
+        fault=0,
+        place=0,
+        value=0.0,
+        limit=0,
     )
     return Bench(
         shop=shop,

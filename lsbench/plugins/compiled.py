@@ -29,7 +29,7 @@ class RunType(types.Type):  # type: ignore[misc]
 
 class _Model(extending.models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, run_type: RunType) -> None:
-        super().__init__(manager, run_type, list(_MEMBERS.items()))
+        super().__init__(manager, run_type, [(k.lstrip("_"), v) for k, v in _MEMBERS.items()])
 
 
 def teach_numba(run_class: type) -> None:
@@ -37,7 +37,7 @@ def teach_numba(run_class: type) -> None:
     extending.register_model(RunType)(_Model)
     extending.unbox(RunType)(_unbox)
     for name in _MEMBERS:
-        extending.make_attribute_wrapper(RunType, name, name)
+        extending.make_attribute_wrapper(RunType, name.lstrip("_"), name)
     for attribute in (progress, evaluations, best):
         extending.overload_attribute(RunType, attribute.__name__)(_always(attribute))
     for method in (evaluate_jobs, evaluate_sublots, evaluate_steps, count):
@@ -56,7 +56,6 @@ def _always(implementation: _Code) -> _Code:
 
 def _unbox(run_type: RunType, run: Any, unboxer: Any) -> Any:
     context, builder, python = unboxer.context, unboxer.builder, unboxer.pyapi
-    native = cgutils.create_struct_proxy(run_type)(context, builder)
     values = []
     for name, kind in _MEMBERS.items():
         member = python.object_getattr_string(run, name)
@@ -69,7 +68,7 @@ def _unbox(run_type: RunType, run: Any, unboxer: Any) -> Any:
             array.meminfo = array.meminfo.type(None)
             value = array._getvalue()
         values.append(value)
-    packed = cgutils.make_anonymous_struct(builder, values, native._getvalue().type)
+    packed = cgutils.make_anonymous_struct(builder, values, context.get_value_type(run_type))
     return extending.NativeValue(packed, is_error=python.c_api_error())
 
 
@@ -111,6 +110,14 @@ def unless_halted(value: float) -> float:
     return value
 
 
+def _emit_unless_halted(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    """numba's own `raise` takes only an `Exception`."""
+    [value] = arguments
+    with builder.if_then(builder.fcmp_ordered("==", value, value.type(evaluation.HALT)), False):
+        context.call_conv.return_user_exc(builder, Halt)
+    return value
+
+
 def _like(values: Any, model: Any) -> Any:
     """`values` as an array of the type of `model`, which also stands in for None."""
     raise NotImplementedError("only compiled code calls this")
@@ -136,5 +143,6 @@ def _converted(values: Any, model: Any) -> Any:
     return array
 
 
-extending.register_jitable(unless_halted)
+extending.type_callable(unless_halted)(lambda _: lambda value: types.float64)
+extending.lower_builtin(unless_halted, types.float64)(_emit_unless_halted)
 extending.overload(_like, strict=False)(_choose_like)

@@ -68,9 +68,13 @@ class InMemory:
 
     def blame(self, error: BaseException, problem: str | None) -> str:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [f for f in frames if not f.filename.startswith(f"{PACKAGE}{os.sep}")]
-        own = [f for f in own if f.filename == own[0].filename]
+        others = [f for f in frames if not f.filename.startswith(f"{PACKAGE}{os.sep}")]
+        own = [f for f in others if f.filename == others[0].filename and not _in_numba(f)]
         return f"{place_of(own[-1]) if own else self.name}: {problem or described(error)}"
+
+
+def _in_numba(frame: traceback.FrameSummary) -> bool:
+    return f"-packages{os.sep}numba{os.sep}" in frame.filename
 
 
 def name_of(function: Function) -> str:
