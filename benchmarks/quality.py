@@ -97,10 +97,7 @@ def meets_targets(name: str, suite: Suite, seconds: float, seed: int) -> bool:
             gaps.append(100 * (value / reference - 1))
             print(f"| {path.stem} | {reference:g} | {value:.2f} | {gaps[-1]:+.2f}% |", flush=True)
     met = mean(gaps) <= suite.mean_gap and max(gaps) <= suite.worst_gap
-    verdict = "met" if met else "MISSED"
-    print(
-        f"\nMean {mean(gaps):+.2f}% against {suite.mean_gap:+g}%, worst {max(gaps):+.2f}%: {verdict}"
-    )
+    print(f"\nMean {mean(gaps):+.2f}%, worst {max(gaps):+.2f}%: {'met' if met else 'MISSED'}")
     return met
 
 

@@ -123,8 +123,10 @@ def _check_count(place: str, value: object) -> None:
 def _check_numbers(place: str, values: object, count: int) -> None:
     if not isinstance(values, Sequence) or len(values) != count:
         raise unexpected(place, values, f"a list of {count} times")
-    for index, value in enumerate(values, 1):
-        if type(value) not in (int, float) or not 0 <= value <= LARGEST_NUMBER:
+    # Setup tables hold millions of times, so the usual case runs no loop in Python.
+    plain = {*map(type, values)} <= {int, float} and min(values, default=0) >= 0
+    if not (plain and max(values, default=0) <= LARGEST_NUMBER and math.isfinite(sum(values))):
+        for index, value in enumerate(values, 1):
             _check_number(f"{place}, entry {index}", value)
 
 

@@ -23,6 +23,7 @@ ON_A = Operation({"A": 1})
         ({"jobs": [Job("J", [ON_A], size=0.5)]}, "size: got 0.5"),
         ({"jobs": [Job("J", [ON_A], size=2.5)], "whole_units": True}, "whole_units is true"),
         ({"jobs": [Job("J", [ON_A], sublots=2)]}, "expected a list of 2 times"),
+        ({"jobs": [Job("J", [Operation({"A": [1, math.nan]})], sublots=2)]}, "entry 2: got nan"),
         ({"jobs": [Job("J", [ON_A], size=3, sublots=2)]}, "either sublots, or size"),
         (
             {"machines": [Machine("A", stage=1)], "jobs": [Job("J", [ON_A, ON_A])]},
