@@ -106,9 +106,9 @@ def run_experiment(
     An instance may be an `Instance`, a file, a folder, a pattern, or an entry as in a config.
     If this process is in a Ray session, the runs use that and leave it running.
     """
-    from lsbench.cli.progress import TerminalProgress
     from lsbench.experiments import run as engine
     from lsbench.experiments.overrides import spell
+    from lsbench.experiments.progress import TerminalProgress
 
     if (files := config.pop("files", None)) is not None:
         instances = [*_several(instances or []), *_several(files)]

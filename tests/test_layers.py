@@ -7,6 +7,7 @@ from lsbench.resources import PACKAGE
 
 LAYERS = [
     "errors",
+    "terminal",
     "resources",
     "fingerprint",
     "shop",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from lsbench.cli import reading
-from lsbench.cli.terminal import printable, say
+from lsbench.terminal import printable, say
 
 
 def command(

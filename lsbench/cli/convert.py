@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lsbench.cli import reading
-from lsbench.cli.terminal import say
 from lsbench.errors import InputError
+from lsbench.terminal import say
 
 if TYPE_CHECKING:
     from lsbench.shop.instance import Instance

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lsbench.cli import reading
-from lsbench.cli.terminal import say
+from lsbench.terminal import say
 
 
 def command(

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from lsbench.cli.convert import deliver
+from lsbench.cli.pairs import pairs
 from lsbench.cli.reading import ConfigDir
-from lsbench.errors import unexpected
 
 
 def command(
@@ -37,12 +37,7 @@ def command(
     from lsbench.formats.text import check_writable
     from lsbench.plugins.generating import generate_any
 
-    overrides = {}
-    for setting in settings or []:
-        key, equals, value = setting.partition("=")
-        if not equals:
-            raise unexpected("--set", setting, "KEY=VALUE, such as jobs=40")
-        overrides[key.strip()] = value.strip()
+    overrides = pairs("--set", settings, "KEY=VALUE, such as jobs=40")
     if out:
         check_writable(out)
     deliver(generate_any(name, seed, overrides, config_dir), out)

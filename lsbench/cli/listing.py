@@ -7,7 +7,7 @@ import typer
 
 from lsbench.algorithms.catalogue import SUMMARIES
 from lsbench.cli.reading import ConfigDir
-from lsbench.cli.terminal import printable
+from lsbench.terminal import printable
 
 
 def command(

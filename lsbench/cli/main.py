@@ -22,9 +22,9 @@ from lsbench.cli import (
     tune,
     verdicts,
 )
-from lsbench.cli.terminal import say
 from lsbench.errors import InputError
 from lsbench.plugins import PluginError
+from lsbench.terminal import say
 
 FAILED, BAD_INPUT = 1, 2
 

@@ -15,7 +15,7 @@ from lsbench.cli.solve import (
     summary,
     write_outputs,
 )
-from lsbench.cli.terminal import say
+from lsbench.terminal import say
 
 
 def command(

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lsbench.cli.terminal import printable, say
-from lsbench.errors import InputError, unexpected, unknown
+from lsbench.cli.pairs import pairs
+from lsbench.errors import InputError, unknown
+from lsbench.terminal import printable, say
 
 if TYPE_CHECKING:
     from lsbench.analysis.compare import Analysis
@@ -116,11 +117,9 @@ def show_report(analysis: "Analysis", as_json: bool = False) -> None:
         print(printable(summary_text(analysis)))
 
 
-def _headings(pairs: Sequence[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise unexpected("--column", pair, "KIND=HEADING, such as objective=Cost")
-    return {kind.lower(): heading for kind, heading in (pair.split("=", 1) for pair in pairs)}
+def _headings(texts: Sequence[str]) -> dict[str, str]:
+    headings = pairs("--column", texts, "KIND=HEADING, such as objective=Cost")
+    return {kind.lower(): heading for kind, heading in headings.items()}
 
 
 def _columns(names: Sequence[str] | None, columns: Sequence[str]) -> list[str]:

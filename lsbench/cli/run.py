@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from lsbench.cli.reading import ConfigDir
-from lsbench.cli.terminal import say
+from lsbench.terminal import say
 
 
 def command(
@@ -38,7 +38,7 @@ def command(
     if dry_run:
         _forecast(overrides)
         return
-    from lsbench.cli.progress import TerminalProgress
+    from lsbench.experiments.progress import TerminalProgress
     from lsbench.experiments.run import run_experiment
 
     try:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from lsbench.cli.pairs import pairs
 from lsbench.cli.reading import (
     Encoding,
     Format,
@@ -21,9 +22,9 @@ from lsbench.cli.reading import (
     Which,
     load_instance,
 )
-from lsbench.cli.terminal import printable, say
-from lsbench.errors import InputError, unexpected
+from lsbench.errors import InputError
 from lsbench.parallel import COMPILING
+from lsbench.terminal import printable, say
 
 if TYPE_CHECKING:
     from lsbench.parallel.request import Result
@@ -84,7 +85,7 @@ def command(
     budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
     with _results_only():
         chosen = find_code(algorithm).load()
-    parameters = resolve(chosen, _pairs(settings or []))
+    parameters = resolve(chosen, pairs("--set", settings, "KEY=VALUE, such as parameter_set=2"))
     check_outputs(out, gantt)
     instance = load_instance(file, format, which, max_sublots, lot_size, encoding)
     with running(algorithm), _stop_on_interrupt() as stop:
@@ -101,13 +102,6 @@ def command(
         )
     show(summary(instance, chosen.name, seed, result), as_json)
     write_outputs(instance, result, out, gantt)
-
-
-def _pairs(settings: list[str]) -> dict[str, str]:
-    for setting in settings:
-        if "=" not in setting:
-            raise unexpected("--set", setting, "KEY=VALUE, such as parameter_set=2")
-    return {key.strip(): value.strip() for key, value in (s.split("=", 1) for s in settings)}
 
 
 def check_outputs(out: Path | None, gantt: Path | None) -> None:

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from lsbench.cli.pairs import pairs
 from lsbench.cli.reading import ConfigDir
 from lsbench.cli.run import with_config_dir
-from lsbench.cli.terminal import printable, say
-from lsbench.errors import unexpected
+from lsbench.terminal import printable, say
 
 _SOURCES = "A file, folder or pattern, or a generator with seeds: fjsp-2@1..5. Repeatable."
 
@@ -42,13 +42,14 @@ def command(
     \b
     lsbench tune annealing --train hffs-1d@1..4 --test hffs-1d@5..12 budget.seconds=0.5
     """
-    from lsbench.cli.progress import TerminalProgress
     from lsbench.cli.report import show_report
+    from lsbench.experiments.progress import TerminalProgress
     from lsbench.report.write import PAGE
     from lsbench.tuning.tune import TUNED, DefaultsFailedError, Tuning, tune
 
     words = with_config_dir(overrides, config_dir)
-    tuning = Tuning(algorithm, train, test, trials, _pairs(ranges or []), only or [], words)
+    spans = pairs("--range", ranges, "KEY=LOW..HIGH or KEY=A,B,C")
+    tuning = Tuning(algorithm, train, test, trials, spans, only or [], words)
     try:
         with redirect_stdout(sys.stderr):  # Ray prints its warnings
             tuned = tune(tuning, TerminalProgress())
@@ -72,10 +73,3 @@ def command(
     if tuned.test.failed:
         say(f"Failed test runs: {tuned.test.failed:,}. See {tuned.test.folder / 'runs.csv'}")
         raise typer.Exit(1)
-
-
-def _pairs(ranges: list[str]) -> dict[str, str]:
-    for text in ranges:
-        if "=" not in text:
-            raise unexpected("--range", text, "KEY=LOW..HIGH or KEY=A,B,C")
-    return {key.strip(): value for key, value in (text.split("=", 1) for text in ranges)}

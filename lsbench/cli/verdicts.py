@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from lsbench.cli.terminal import say
+from lsbench.terminal import say
 
 
 def command(

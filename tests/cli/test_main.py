@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 from lsbench.algorithms.catalogue import SUMMARIES
-from lsbench.cli.terminal import printable
+from lsbench.terminal import printable
 from tests.support.command import lsbench
 
 

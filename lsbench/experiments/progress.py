@@ -7,10 +7,10 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from lsbench.cli.terminal import say
 from lsbench.experiments.dispatch import Finished
 from lsbench.experiments.plan import Run
 from lsbench.experiments.run import Observer
+from lsbench.terminal import say
 
 _FIRST_LOG_SECONDS = 5
 _LONGEST_LOG_SECONDS = 300
