@@ -28,7 +28,7 @@ def command(
     lot_size: reading.LotSize = None,
     encoding: reading.Encoding = None,
 ) -> None:
-    """Write any readable instance as lsbench's JSON, split into lots if you ask."""
+    """Write any readable instance as lsbench's JSON."""
     from lsbench.formats.read import read_instances
 
     if not every:

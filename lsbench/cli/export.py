@@ -26,7 +26,7 @@ def command(
     lot_size: reading.LotSize = None,
     encoding: reading.Encoding = None,
 ) -> None:
-    """Write the MILP of an instance, as `solve --algorithm milp` builds it."""
+    """Write the MILP of an instance as an MPS or LP file."""
     from lsbench.algorithms.milp import ALGORITHM
     from lsbench.algorithms.milp.solver import export
     from lsbench.algorithms.parameters import resolve

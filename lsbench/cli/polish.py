@@ -27,7 +27,7 @@ def command(
     lot_size: reading.LotSize = None,
     encoding: reading.Encoding = None,
 ) -> None:
-    """Give a schedule the best sublot sizes for its machines and sequences."""
+    """Find the best sublot sizes for a schedule's sequences."""
     from lsbench.algorithms.sizing import polish
     from lsbench.errors import unexpected
     from lsbench.formats.feasible import read_feasible

@@ -25,7 +25,7 @@ def command(
     gantt: Gantt = None,
     as_json: AsJson = False,
 ) -> None:
-    """Repeat a stored run on this machine, and compare the result with the stored one."""
+    """Repeat a stored run, and compare the two results."""
     from lsbench.experiments.repeat import find_run
 
     check_outputs(out, gantt)

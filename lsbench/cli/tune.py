@@ -32,7 +32,7 @@ def command(
     ] = None,
     config_dir: ConfigDir = None,
 ) -> None:
-    """Tune an algorithm's parameters, and test the best on other instances.
+    """Tune an algorithm's parameters, then test them.
 
     \b
     budget.evaluations=N or budget.seconds=S   for each run; the default is 2 s

@@ -16,7 +16,7 @@ def command(
         Path, typer.Option(metavar="FOLDER", help="For the page, its tables and its figures.")
     ] = Path("results/desk"),
 ) -> None:
-    """Judge the papers' claims on stored runs, and write their tables and figures."""
+    """Judge the papers' claims, and draw their figures."""
     from lsbench.studies.stored import Unusable
     from lsbench.studies.write import PAGE, write_verdicts
 
