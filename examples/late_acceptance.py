@@ -19,7 +19,8 @@ def search(run, rng, memory=200, resize=0.3):
         if rng.random() < resize:
             weights[a], b = max(0.0, weight + rng.random() - 0.5), a
         order[a], order[b] = order[b], order[a]
-        if (new := run.evaluate_sublots(order, weights)) <= max(value, history[slot]):
+        new = run.evaluate_sublots(order, weights)
+        if new <= max(value, history[slot]):
             value = new
         else:
             order[a], order[b], weights[a] = order[b], order[a], weight

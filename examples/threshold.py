@@ -10,5 +10,6 @@ def search(run, rng, threshold=0.02, moves=1):
             job = candidate.pop(rng.integers(run.jobs))
             candidate.insert(rng.integers(run.jobs), job)
         limit = value * (1 + threshold * (1 - run.progress))
-        if (new := run.evaluate_jobs(candidate)) <= limit:
+        new = run.evaluate_jobs(candidate)
+        if new <= limit:
             order, value = candidate, new

@@ -28,6 +28,7 @@ from lsbench.resources import cache_folder
 
 _NEVER_BESIDE = {*sys.stdlib_module_names, "lsbench"}
 _MOST_LINES = 20
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _NOISE = re.compile(r"\s*($|During:|<source elided>|raised from|There are \d+ cand|- Of which)")
 
 
@@ -167,7 +168,7 @@ def place_of(frame: traceback.FrameSummary) -> str:
 
 def described(error: BaseException) -> str:
     """numba's messages run to pages. Their start says what is wrong, and their end where."""
-    lines = f"{type(error).__name__}: {error}".splitlines()
+    lines = _COLOUR.sub("", f"{type(error).__name__}: {error}").splitlines()
     lines = list(dict.fromkeys(lines[:1] + [line for line in lines if not _NOISE.match(line)]))
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES // 2 : -_MOST_LINES // 2] = ["..."]

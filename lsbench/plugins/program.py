@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -31,7 +32,7 @@ FORMAT = "lsbench-program/1"
 
 _FIELD = re.compile(r"\{(\w+)\}")
 _FILLED = ("instance", "schedule", "seed", "seconds", "evaluations", "workers", "python")
-_DECLINES = {
+_DECLINES: dict[str, Callable[[Instance], object]] = {
     "job shops": lambda instance: not instance.stages,
     "contiguous jobs": lambda instance: instance.contiguous,
     "whole units": lambda instance: instance.whole_units,

@@ -49,7 +49,8 @@ def test_a_plugin_runs_where_its_files_are_not_and_goes_stale_when_edited(write,
     assert list(run(steps=4).runs["evaluations"]) == [4, 14]
     stored = find_run(first.folder, first.runs["id"][1])
     repeated = stored.repeat()
-    assert (repeated.schedule, repeated.evaluations) == (stored.schedule, 13)
+    assert stored.is_same_as(repeated)
+    assert repeated.evaluations == 13
 
 
 def test_the_example_config_folder_runs_every_example(tmp_path):
@@ -76,8 +77,8 @@ def test_a_notebook_compares_its_own_functions_on_its_own_instances(tmp_path):
     shop = example("hffs-pure")
     outcome = lsbench.run_experiment(
         instances=[shop, INSTANCES / "hffs-hybrid.json"],
-        algorithms=[{"name": sampling, "label": "it's (mine)"}, faulty],
-        parameters={"it's (mine)": {"share": 0.5}},
+        algorithms=[{"name": sampling, "label": "mine (new)"}, faulty],
+        parameters={"mine (new)": {"share": 0.5}},
         budget={"evaluations": 20},
         replicates=1,
         output=tmp_path / "it's ${here}",
@@ -90,4 +91,4 @@ def test_a_notebook_compares_its_own_functions_on_its_own_instances(tmp_path):
     for backend in ("local", "ray"):
         result = lsbench.solve(shop, sampling, backend=backend, **options)
         assert result.objective == runs["objective"][0]
-    assert lsbench.analyse(outcome.runs).algorithms["name"].iloc[0] == "it's (mine)"
+    assert lsbench.analyse(outcome.runs).algorithms["name"].iloc[0] == "mine (new)"
