@@ -33,7 +33,8 @@ def generate(
     """What `lsbench generate` writes, as in `generate("hffs-1d", seed=7, jobs=40)`."""
     from lsbench.plugins.generating import generate_any
 
-    return generate_any(os.fspath(name), seed, settings, Path(config_dir) if config_dir else None)
+    settings = {key: _plain(value) for key, value in settings.items()}
+    return generate_any(os.fspath(name), _plain(seed), settings, config_dir)
 
 
 def solve(
@@ -55,6 +56,8 @@ def solve(
     from lsbench.parallel.cores import usable_cores
 
     _require_instance(instance)
+    evaluations, seed, workers, islands = map(_plain, (evaluations, seed, workers, islands))
+    settings = {key: _plain(value) for key, value in (parameters or {}).items()}
     budget = Budget(evaluations, DEFAULT_SECONDS if seconds is evaluations is None else seconds)
     if callable(algorithm):
         from lsbench.plugins.load import function_algorithm
@@ -65,7 +68,7 @@ def solve(
     return engine.solve(
         instance,
         chosen,
-        resolve(chosen, parameters or {}),
+        resolve(chosen, settings),
         budget,
         seed,
         islands=islands,
@@ -118,6 +121,11 @@ def run_experiment(
         config["algorithms"] = [_algorithm_entry(each) for each in _several(algorithms)]
     words = [spell(key, value) for key, value in {"experiment": experiment, **config}.items()]
     return engine.run_experiment(words, observer=TerminalProgress(), report=report)
+
+
+def _plain(value: Any) -> Any:
+    """Numbers from an array or a DataFrame are numpy's own."""
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _require_instance(instance: object) -> None:

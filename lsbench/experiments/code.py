@@ -1,12 +1,13 @@
 """An algorithm as the driver hands it to workers, with the version that names its runs."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
 from lsbench.algorithms import catalogue
 from lsbench.algorithms.interface import Algorithm
-from lsbench.errors import InputError
+from lsbench.errors import InputError, unexpected
 from lsbench.fingerprint import fingerprint
 from lsbench.plugins import is_plugin
 from lsbench.plugins.source import Source
@@ -36,6 +37,8 @@ def find_code(name: str) -> Code:
         from lsbench.plugins.load import read_plugin  # built-in algorithms need none of it
 
         return plugin_code(read_plugin(name))
+    if name not in catalogue.SUMMARIES and os.path.isfile(name):
+        raise unexpected("algorithm", name, "a .py file, or a .yaml file that describes a program")
     version = versioned(fingerprint(catalogue.module_of(name))[:12])
     return Code(name, version, partial(_load_built_in, name, version))
 

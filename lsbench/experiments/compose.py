@@ -138,11 +138,11 @@ class _Presets:
         return listed(self._load(group, entry))
 
     def _is_entry(self, algorithm: str) -> bool:
-        """A YAML file with a `name` is an entry. One without describes a program."""
+        """A YAML file with a `command` describes a program. Any other is an entry."""
         if not is_config_file(algorithm):
             return algorithm in self._library.names("algorithm")
         content = read_yaml(located(algorithm, self._near))
-        return not isinstance(content, dict) or "name" in content
+        return not (isinstance(content, dict) and "command" in content)
 
     def _load(self, group: str, name: str) -> Any:
         by_path = is_config_file(name)

@@ -10,13 +10,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from lsbench.algorithms.budget import Budget
-from lsbench.algorithms.interface import Heuristic
+from lsbench.algorithms.interface import Solver
 from lsbench.decoders.compiling import on_compile, search_clock
 from lsbench.parallel.host import Host, Share
 from lsbench.parallel.local import run_locally
 from lsbench.parallel.post import Letter
 from lsbench.parallel.request import Request
 from lsbench.parallel.session import ONE_THREAD
+from lsbench.plugins.heuristic import PluginHeuristic
 from lsbench.resources import CACHE_VARIABLE
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ def warm_up(request: Request, beat: Callable[[], None] = lambda: None) -> None:
 
     If the cache turns out cold, a longer run follows, to reach the kernels of later phases.
     """
-    if not isinstance(request.algorithm, Heuristic):
+    if isinstance(request.algorithm, Solver | PluginHeuristic):
         return
     compiled = threading.Event()
     for budget in _WARM_UPS:

@@ -110,7 +110,7 @@ def read_steps(bench: Bench, steps: Ints, choices: Ints, chosen: bool) -> bool:
             return refuse(state, Fault.STEPS_ENTRY, step, sublot, len(seen) - 1)
         done = np.int64(seen[sublot])
         task = np.int64(bench.first_task[sublot]) + done
-        if task == bench.first_task[sublot + 1]:
+        if task >= bench.first_task[sublot + 1]:
             return refuse(state, Fault.STEPS_REPEAT, step, sublot, int(done))
         operation = np.int64(shop.first_operation[shop.job_of[sublot]]) + done
         first = np.int64(shop.first_option[operation])

@@ -1,5 +1,6 @@
 """A function with no file of its own, as in a notebook, saved so that it can be named by a path."""
 
+import dis
 import hashlib
 import inspect
 import pickle
@@ -31,7 +32,7 @@ def path_of(function: Callable[..., Any]) -> str:
     try:
         pickled = cloudpickle.dumps(function)
         digest = hashlib.sha256("\n".join(_traits(function, set())).encode()).hexdigest()[:20]
-    except (pickle.PicklingError, TypeError) as error:
+    except (pickle.PicklingError, TypeError, ValueError) as error:
         raise InputError(f"{name}: cannot send it, with all it uses, to workers: {error}") from None
     path = cache_folder() / "functions" / digest / f"{name}{SUFFIX}"
     write_text(path, f"{digest}\n{pickled.hex()}")
@@ -76,7 +77,7 @@ def _parts(value: Any) -> list[Any] | None:
         case CodeType():
             return [value.co_code, value.co_names, value.co_varnames, *value.co_consts]
         case type():
-            own = vars(value).items()
+            own = ((k, v) for k, v in vars(value).items() if k != "_abc_impl")
             return [*value.__bases__, *(v for k, v in own if k[:2] != "__" or callable(v))]
         case partial():
             return [value.func, value.args, value.keywords]
@@ -94,7 +95,9 @@ def _parts(value: Any) -> list[Any] | None:
 
 
 def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+    """The globals that it reads. `co_names` has attributes too, such as the `best` of a run."""
+    steps = dis.get_instructions(code)
+    yield from (step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
     for inner in filter(inspect.iscode, code.co_consts):
         yield from _names(inner)
 

@@ -14,7 +14,7 @@ from lsbench.algorithms.interface import Algorithm
 from lsbench.algorithms.parameters import resolve
 from lsbench.errors import InputError, shown, unexpected
 from lsbench.formats.instance_json import from_text, to_text
-from lsbench.formats.text import errors_in
+from lsbench.formats.text import AnyPath, errors_in
 from lsbench.generators.generate import generate
 from lsbench.plugins import is_python, split_name
 from lsbench.plugins.modules import read_module
@@ -24,7 +24,7 @@ from lsbench.shop.instance import Instance
 
 
 def generate_any(
-    name: str, seed: int, settings: Mapping[str, object], config_dir: str | Path | None = None
+    name: str, seed: int, settings: Mapping[str, object], config_dir: AnyPath | None = None
 ) -> Instance:
     file, function = split_name(name)
     if not is_python(file):

@@ -9,6 +9,7 @@ import numpy as np
 from lsbench.algorithms.interface import Algorithm, Heuristic, Search
 from lsbench.plugins import PluginError, is_python, split_name
 from lsbench.plugins.functions import SUFFIX, read_function, unpickled
+from lsbench.plugins.heuristic import PluginHeuristic
 from lsbench.plugins.modules import read_module
 from lsbench.plugins.origins import Function, InFile, InMemory
 from lsbench.plugins.program import program_algorithm, read_program
@@ -39,7 +40,7 @@ def function_algorithm(function: Function) -> Heuristic:
 
 
 def _heuristic(plugin: InFile | InMemory) -> Heuristic:
-    return Heuristic(
+    return PluginHeuristic(
         name=plugin.name,
         parameters=parameters_of(plugin.function, ["run", "rng"], plugin.place),
         start=partial(_start, plugin),

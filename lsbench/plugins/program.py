@@ -91,6 +91,11 @@ def _hash_of(path: str) -> str:
 def _read(path: Path) -> _Program:
     data = read_yaml(path)
     with errors_in(path):
+        if isinstance(data, dict) and "name" in data and "command" not in data:
+            raise InputError(
+                "got an entry for an experiment's `algorithms`, expected a program. "
+                "To solve one instance with it, give its name, and its parameters with --set"
+            )
         check_format(data, FORMAT)
         optional = ["files", "parameters", "declines"]
         top = fields_of("top level", data, ["format", "command"], optional)

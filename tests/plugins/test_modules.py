@@ -114,8 +114,8 @@ def test_the_command_keeps_prints_out_of_json_and_names_the_line_of_an_error(wri
 
 
 def test_a_notebooks_function_is_versioned_by_what_it_does():
-    def version(cell, rate=0.5, body="helper(run) * RATE"):
-        scope = {"__name__": "__main__", "RATE": rate}
+    def version(cell, rate=0.5, body="helper(run.best) * RATE"):
+        scope = {"__name__": "__main__", "RATE": rate, "best": cell}
         text = f"def helper(run): return run in {{'a', 'b'}}\ndef search(run, rng): return {body}"
         exec(compile("\n" * cell + text, f"<cell {cell}>", "exec"), scope)
         return find_code(path_of(scope["search"])).version

@@ -8,7 +8,7 @@ import lsbench
 from lsbench.experiments.repeat import find_run
 from lsbench.experiments.run import Observer, run_experiment
 from lsbench.parallel import session
-from lsbench.resources import INSTANCES
+from lsbench.resources import INSTANCES, cache_folder
 from tests.support.rays import ROOT, users_ray
 from tests.support.shops import example
 
@@ -32,6 +32,9 @@ def test_a_plugin_runs_where_its_files_are_not_and_goes_stale_when_edited(write,
     class Deleting(Observer):
         def starting(self, runs):
             shutil.rmtree(tmp_path / "own")
+            digest = runs[0].cell.variant.code.source.digest
+            for drivers_copy in (cache_folder() / "plugins").glob(f"{digest}-*"):
+                shutil.rmtree(drivers_copy)
 
     def run(steps):
         write("own/helpers.py", f"STEPS = {steps}")
@@ -68,6 +71,7 @@ def test_the_example_config_folder_runs_every_example(tmp_path):
 
 def test_a_notebook_compares_its_own_functions_on_its_own_instances(tmp_path):
     def sampling(run, rng, share=0.0):
+        assert run.budget.evaluations == 20, "it was called for a warm-up"
         while True:
             run.evaluate_sublots(rng.permutation(run.sublots), rng.random(run.sublots) + share)
 
@@ -87,7 +91,7 @@ def test_a_notebook_compares_its_own_functions_on_its_own_instances(tmp_path):
     runs = lsbench.read_runs(tmp_path / "it's ${here}")
     assert list(runs["status"]) == ["ok", "failed"] * 2
     assert f"line {faulty.__code__.co_firstlineno + 1}: order[1] is 0 again" in runs["error"][1]
-    options = {"evaluations": 20, "seed": int(runs["seed"][0]), "parameters": {"share": 0.5}}
+    options = {"evaluations": 20, "seed": runs["seed"][0], "parameters": {"share": 0.5}}
     for backend in ("local", "ray"):
         result = lsbench.solve(shop, sampling, backend=backend, **options)
         assert result.objective == runs["objective"][0]
