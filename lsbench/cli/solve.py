@@ -30,8 +30,6 @@ if TYPE_CHECKING:
     from lsbench.parallel.request import Result
     from lsbench.shop.instance import Instance
 
-DEFAULT_SECONDS = 10.0
-
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the schedule: JSON or CSV.")]
 Gantt = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: SVG, PDF or PNG.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -76,6 +74,7 @@ def command(
     """Solve one instance. Ctrl-C ends the search early, with the best so far."""
     from lsbench.algorithms.budget import Budget
     from lsbench.algorithms.parameters import resolve
+    from lsbench.api import DEFAULT_SECONDS
     from lsbench.experiments.code import find_code
     from lsbench.parallel.cores import usable_cores
     from lsbench.parallel.solve import solve
