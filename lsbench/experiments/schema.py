@@ -125,6 +125,7 @@ def validate(config: dict[str, Any], origins: dict[str, str], file: str) -> Expe
             [origins.get([*steps, field[1]][0], file), *filter(None, [".".join(steps)])]
         )
         known = _SECTIONS[names[-1] if names else ""].__struct_fields__
+        known = known if steps else ("experiment", *known)
         hint = "" if steps else f". An algorithm's parameter is set as parameters.{field[1]}=VALUE"
         raise InputError(f"{unknown('key', field[1], known, place)}{hint}")
     if field := re.fullmatch(r"Object missing required field `(.*)`", problem):
