@@ -29,6 +29,7 @@ from lsbench.resources import cache_folder
 _NEVER_BESIDE = {*sys.stdlib_module_names, "lsbench"}
 _MOST_LINES = 20
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_WRONG_ARRAY = re.compile(r"got .*, expected a flat list or array.*")
 _NOISE = re.compile(r"\s*($|During:|<source elided>|raised from|There are \d+ cand|- Of which)")
 
 
@@ -152,11 +153,11 @@ def _copy_of(source: Source) -> Path:
     return copy
 
 
-def blame(source: Source, error: BaseException, problem: str | None = None) -> str:
-    """`error`, at the last line of the user's own files that it passed through."""
+def blame(source: Source, error: BaseException, problem: str | None = None, near: str = "") -> str:
+    """`error`, at the last line of the user's own files that it passed through, or `near`."""
     copy = f"{_copy_of(source)}{os.sep}"
     own = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith(copy)]
-    text = f"{place_of(own[-1]) if own else source.path}: {problem or described(error)}"
+    text = f"{place_of(own[-1]) if own else near or source.path}: {problem or described(error)}"
     folder = "" if source.folder == os.curdir else f"{source.folder}{os.sep}"
     spellings = [copy, os.path.relpath(copy) + os.sep]  # numba uses both
     return re.sub("|".join(map(re.escape, spellings)), lambda _: folder, text)
@@ -170,6 +171,8 @@ def described(error: BaseException) -> str:
     """numba's messages run to pages. Their start says what is wrong, and their end where."""
     lines = _COLOUR.sub("", f"{type(error).__name__}: {error}").splitlines()
     lines = list(dict.fromkeys(lines[:1] + [line for line in lines if not _NOISE.match(line)]))
+    if refusal := next(filter(None, map(_WRONG_ARRAY.search, lines[1:])), None):
+        lines = [refusal[0], *lines[max(n for n, line in enumerate(lines) if 'File "' in line) :]]
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES // 2 : -_MOST_LINES // 2] = ["..."]
     return "\n".join(lines)

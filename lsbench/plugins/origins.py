@@ -47,7 +47,7 @@ class InFile:
         return getattr(self.function, "declines", getattr(imported(self.source), "declines", None))
 
     def blame(self, error: BaseException, problem: str | None) -> str:
-        return blame(self.source, error, problem)
+        return blame(self.source, error, problem, _compiled_at(self.function))
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,14 @@ class InMemory:
         frames = traceback.extract_tb(error.__traceback__)
         others = [f for f in frames if not f.filename.startswith(f"{PACKAGE}{os.sep}")]
         own = [f for f in others if f.filename == others[0].filename and not _in_numba(f)]
-        return f"{place_of(own[-1]) if own else self.name}: {problem or described(error)}"
+        place = place_of(own[-1]) if own else _compiled_at(self.function) or self.name
+        return f"{place}: {problem or described(error)}"
+
+
+def _compiled_at(function: Function) -> str:
+    """Compiled code leaves no line in a traceback, so the function's first must do."""
+    code = getattr(getattr(function, "py_func", None), "__code__", None)
+    return f"{code.co_filename}, compiled from line {code.co_firstlineno}" if code else ""
 
 
 def _in_numba(frame: traceback.FrameSummary) -> bool:

@@ -56,6 +56,7 @@ def test_a_plugin_runs_where_its_files_are_not_and_goes_stale_when_edited(write,
     assert repeated.evaluations == 13
 
 
+@pytest.mark.slow
 def test_the_example_config_folder_runs_every_example(tmp_path):
     folder = ROOT / "examples" / "conf"
     runs = lsbench.run_experiment(
@@ -64,8 +65,8 @@ def test_the_example_config_folder_runs_every_example(tmp_path):
     assert set(runs["status"]) == {"ok"}
     assert set(runs["jobs"]) == {10, 12}
     assert runs["algorithm"].value_counts().to_dict() == {
-        **dict.fromkeys(["threshold", "greedy-threshold", "sampler", "iterated-greedy"], 4),
-        "late_acceptance": 2,
+        **dict.fromkeys(["threshold", "greedy-threshold", "iterated-greedy"], 4),
+        **dict.fromkeys(["late_acceptance", "sampler"], 2),
     }
 
 

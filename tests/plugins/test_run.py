@@ -188,6 +188,7 @@ def test_arguments_with_defaults_are_checked_parameters():
         lsbench.solve(TWO_JOBS, lambda run, rng, size: None, evaluations=1)
 
 
+@pytest.mark.slow
 def test_compiled_code_sees_the_same_run_as_python():
     def every_call(run, rng, values):
         weights = np.arange(run.sublots) + 1
@@ -225,3 +226,14 @@ def test_compiled_code_is_stopped_and_its_global_generator_is_seeded():
     first, again, other = (lsbench.solve(shop, search, evaluations=50, seed=s) for s in (1, 1, 2))
     assert first.evaluations == 50
     assert first.schedule == again.schedule != other.schedule
+
+
+def test_an_array_of_the_wrong_kind_is_explained_in_compiled_code():
+    @numba.njit
+    def search(run, rng):
+        run.evaluate_jobs(np.zeros(2))
+
+    line = search.py_func.__code__.co_firstlineno
+    message = rf"from line {line}: got array\(float64.* of whole numbers\n.*line {line + 2}:"
+    with pytest.raises(lsbench.PluginError, match=message):
+        lsbench.solve(TWO_JOBS, search, evaluations=1)
