@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 SCALE ?= desk
-STUDIES := sublot-sweep lot-streaming annealing-milp annealing-groups \
+STUDIES := sublot-sweep lot-streaming lot-streaming-auto annealing-milp annealing-groups \
 	genetic-milp genetic-islands genetic-problems genetic-topologies genetic-policies \
 	bee-population bee-rivals bee-small bee-large bee-large-table-2 two-stage-small two-stage-large
 

@@ -1,5 +1,6 @@
-# The four rivals of Naderi and Yazdani. All but eda are reconstructions.
-- {name: eda}
-- {name: dabc}
-- {name: frog-leaping}
-- {name: differential-evolution}
+# The four rivals of Naderi and Yazdani, each with its best population in the experiment bee-rivals
+# at the desk scale. All but eda are reconstructions.
+- {name: eda, parameters: {population: 10}}
+- {name: dabc, parameters: {population: 5}}
+- {name: frog-leaping, parameters: {population: 8}}
+- {name: differential-evolution, parameters: {population: 20}}

@@ -11,14 +11,14 @@ algorithms:
     islands: [1, 8, 32]
     budget:
       # The paper gives no length. On average its sets are cold after some 50 million evaluations.
-      evaluations: {quick: 600, desk: 3e7 / tasks, paper: 50000000}
+      evaluations: {quick: 600, desk: 1.5e7 / tasks, paper: 50000000}
   - name: annealing
     label: equal-work
     islands: {quick: [1, 32], desk: [1, 32], paper: [1, 8, 32]}
     equal_work: true
     budget:
       # Below the paper's scale, a share of one group's budget would be a few iterations.
-      evaluations: {quick: 32 * 600, desk: 32 * 3e7 / tasks, paper: 50000000}
+      evaluations: {quick: 32 * 600, desk: 32 * 1.5e7 / tasks, paper: 50000000}
 parameters:
   parameter_set:
     quick: [1, 2, 3]

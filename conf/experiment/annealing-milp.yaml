@@ -3,13 +3,13 @@ description: Annealing against the MILP over time, on problem 1d
 
 instances:
   - generator: hffs-1d
-    count: {quick: 2, desk: 5, paper: 3}  # the paper has one, but an interval needs several
+    count: {quick: 2, desk: 4, paper: 3}  # the paper has one, but an interval needs several
 algorithms:
   - name: annealing
     budget:
-      cpu_seconds: {quick: 0.2, desk: 3, paper: 180}
+      cpu_seconds: {quick: 0.2, desk: 2, paper: 180}
   - name: milp
     parameters: {start: cold}
     budget:
-      seconds: {quick: 1, desk: 30, paper: 46 * 3600}
+      seconds: {quick: 1, desk: 15, paper: 46 * 3600}
 replicates: 1

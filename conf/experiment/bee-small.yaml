@@ -14,6 +14,6 @@ algorithms:
   - name: milp
     parameters: {start: cold}
     budget:
-      seconds: {quick: 3, desk: 30, paper: 1000}
+      seconds: {quick: 3, desk: 12, paper: 1000}
 replicates: 1
 budget: n2m

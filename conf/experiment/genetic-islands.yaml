@@ -3,7 +3,7 @@ description: 1 to 48 islands over the 10 parameter sets, on problem 2
 
 variables:
   # For each island. The paper's 3,000 generations are some 10 million evaluations on average.
-  evaluations: {quick: 6000, desk: 150000, paper: 10000000}
+  evaluations: {quick: 6000, desk: 100000, paper: 10000000}
 
 instances:
   - generator: fjsp-2

@@ -6,9 +6,9 @@ instances:
 algorithms:
   - name: genetic
     budget:
-      cpu_seconds: {quick: 0.2, desk: 3, paper: 60}
+      cpu_seconds: {quick: 0.2, desk: 2, paper: 60}
   - name: milp
     parameters: {start: cold}
     budget:
-      seconds: {quick: 1, desk: 20, paper: 20 * 3600}
-replicates: {quick: 2, desk: 5, paper: 3}  # the paper has one, but an interval needs several
+      seconds: {quick: 1, desk: 12, paper: 20 * 3600}
+replicates: {quick: 2, desk: 4, paper: 3}  # the paper has one, but an interval needs several

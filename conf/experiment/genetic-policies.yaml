@@ -2,9 +2,6 @@
 defaults: [genetic-islands, _self_]
 description: Who migrates, and who is replaced
 
-variables:
-  evaluations: {desk: 100000}
-
 instances:
   - generator: {quick: fjsp-2, desk: fjsp-2, paper: [fjsp-2, fjsp-3]}
 algorithms:

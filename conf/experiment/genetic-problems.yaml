@@ -3,10 +3,10 @@ defaults: [genetic-islands, _self_]
 description: 1 and 24 islands over the 10 parameter sets, on problems 3 to 5
 
 variables:
-  evaluations: {desk: 100000}
+  evaluations: {desk: 50000}
 
 instances:
-  - generator: {quick: [fjsp-4, fjsp-5], desk: &all [fjsp-3, fjsp-4, fjsp-5], paper: *all}
+  - generator: {quick: &two [fjsp-4, fjsp-5], desk: *two, paper: [fjsp-3, fjsp-4, fjsp-5]}
 algorithms:
   - name: genetic
     islands: [1, 24]

@@ -2,11 +2,8 @@
 defaults: [genetic-islands, _self_]
 description: Ring, mesh and fully connected islands
 
-variables:
-  evaluations: {desk: 100000}
-
 instances:
-  - generator: {quick: fjsp-2, desk: [fjsp-2, fjsp-4], paper: [fjsp-2, fjsp-3, fjsp-4, fjsp-5]}
+  - generator: {quick: fjsp-2, desk: fjsp-2, paper: [fjsp-2, fjsp-3, fjsp-4, fjsp-5]}
 algorithms:
   - {name: genetic, label: ring, islands: 24, parameters: {topology: ring}}
   - {name: genetic, label: mesh, islands: 24, parameters: {topology: mesh}}

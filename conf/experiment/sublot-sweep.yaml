@@ -8,8 +8,8 @@ instances:
 algorithms:
   - name: annealing
     budget:
-      evaluations: {quick: 50000, desk: 8000000, paper: 34000000}
+      evaluations: {quick: 50000, desk: 3000000, paper: 34000000}
   - name: milp
     budget:
-      seconds: {quick: 0.2, desk: 2, paper: 3600}
+      seconds: {quick: 0.2, desk: 1, paper: 3600}
 replicates: {quick: 1, desk: 2, paper: 1}

@@ -10,7 +10,7 @@ algorithms:
   - name: milp
     parameters: {start: cold}
     budget:
-      seconds: {quick: 2, desk: 30, paper: 3600}
+      seconds: {quick: 2, desk: 12, paper: 3600}
 parameters:
   generations: 50
 replicates: 1

@@ -11,4 +11,4 @@ generator:
     flow-line-100x2, flow-line-100x4, flow-line-100x8,
     flow-line-100x2-uneven, flow-line-100x4-uneven, flow-line-100x8-uneven]
   paper: *grid
-count: {quick: 1, desk: 3, paper: 5}
+count: {quick: 1, desk: 1, paper: 5}

@@ -11,4 +11,4 @@ generator:
     flow-line-120x2, flow-line-120x4, flow-line-120x8,
     flow-line-120x2-uneven, flow-line-120x4-uneven, flow-line-120x8-uneven]
   paper: *grid
-count: {quick: 1, desk: 5, paper: 5}
+count: {quick: 1, desk: 2, paper: 5}

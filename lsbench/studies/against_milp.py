@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lsbench.report.exhibits import Exhibit, Plot, Table
+from lsbench.report.exhibits import Exhibit, Plot
 from lsbench.report.lines import Line, draw_lines
 from lsbench.studies.claims import Study, direction, size
 from lsbench.studies.estimates import Estimate, gain, mean_of
-from lsbench.studies.shapes import best_so_far, side_by_side
+from lsbench.studies.shapes import best_so_far, comparison, side_by_side
 
 _CASES = ["instance", "replicate"]
 _STEPS = 72
@@ -44,11 +44,14 @@ def _median_excess(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.
 
 
 def _exhibits(search: str, figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]:
-    table = side_by_side(runs, _CASES).assign(
-        lower_bound=runs.groupby(_CASES)["lower_bound"].max(), **{"gain (%)": _gains(search, runs)}
+    bounds = runs.groupby(_CASES)["lower_bound"].max()
+    yield comparison(
+        "makespans",
+        "Final makespans",
+        f"The gain is that of {search} over milp. A dash means that no schedule was found.",
+        {"lower_bound": bounds, "gain (%)": _gains(search, runs)},
+        side_by_side(runs, _CASES),
     )
-    caption = f"The gain is that of {search} over milp. A dash means that no schedule was found."
-    yield Table("makespans", "Final makespans", caption, table.reset_index())
 
     runs = runs.assign(best=runs.groupby("instance")["objective"].transform("min"))
     grid = np.geomspace(runs["seconds"].max() / 1e4, runs["seconds"].max(), _STEPS)

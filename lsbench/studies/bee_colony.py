@@ -11,7 +11,7 @@ from lsbench.report.comparison_plots import means_plots
 from lsbench.report.exhibits import Exhibit, Plot, Table
 from lsbench.studies.claims import Claim, Study, direction, size
 from lsbench.studies.estimates import Estimate, mean_of
-from lsbench.studies.shapes import draw_columns, proven_optima, side_by_side, with_average
+from lsbench.studies.shapes import comparison, draw_columns, proven_optima, side_by_side
 
 _MEAN_RPD = {
     "bee-colony": 0.59,
@@ -53,7 +53,9 @@ def _mean_rpd(name: str, runs: pd.DataFrame) -> list[Estimate]:
 def _means(analysis: Analysis, name: str, title: str, note: str = "") -> Iterator[Exhibit]:
     columns = ["name", "mean_rpd", "lsd_low", "lsd_high", "lsd_group"]
     caption = f"Those that share a letter do not differ. {note}"
-    yield Table(f"{name}-lsd", title, caption, analysis.algorithms[columns])
+    yield Table(
+        f"{name}-lsd", f"{title}, with LSD intervals", caption, analysis.algorithms[columns]
+    )
     for plot in means_plots(analysis):
         yield replace(plot, name=name, title=title, caption=f"{plot.caption} {note}")
 
@@ -88,9 +90,10 @@ POPULATION = Study(
 
 
 def _rival_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
-    table = side_by_side(_with_rpd(runs), ["population"], value="rpd").reset_index()
+    table = side_by_side(_with_rpd(runs), ["population"], value="rpd").T.rename(columns=str)
     caption = f"RPD is against the best run of any rival. {_RECONSTRUCTED}"
-    yield Table("rpd", "The rivals' mean RPD by population", caption, table)
+    table = table.rename_axis(index="name", columns=None).reset_index()
+    yield Table("rpd", "The rivals' mean RPD by population", caption, table, compare_from=1)
 
 
 RIVALS = Study(
@@ -118,12 +121,12 @@ def _gap(runs: pd.DataFrame) -> list[Estimate]:
 def _small_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     gaps = _gaps(runs)[list(_MEAN_RPD)]
     seconds = side_by_side(runs, [*_SIZE, "instance"], value="seconds")["milp"]
-    table = gaps.assign(**{"milp seconds": seconds}).droplevel(_SIZE)
-    yield Table(
+    yield comparison(
         "table-1",
         "Table 1: percent above the optimum",
         f"A dash means that the model did not prove the optimum in time. {_RECONSTRUCTED}",
-        with_average(table),
+        {"MILP seconds": seconds.droplevel(_SIZE)},
+        gaps.droplevel(_SIZE),
     )
 
 
@@ -144,8 +147,8 @@ SMALL = Study(
 
 def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     runs = _with_rpd(runs)
-    table = with_average(side_by_side(runs, _SIZE, value="rpd"))
-    yield Table("table-2", "Table 2: mean RPD", _RECONSTRUCTED, table, compare_from=len(_SIZE))
+    by_size = side_by_side(runs, _SIZE, value="rpd")
+    yield comparison("table-2", "Table 2: mean RPD", _RECONSTRUCTED, {}, by_size)
     yield from _means(_analysed(runs), "figure-5", "Figure 5: mean RPD", _RECONSTRUCTED)
     by_jobs = draw_columns(side_by_side(runs, ["jobs"], value="rpd"), "Jobs", "Mean RPD (%)")
     yield Plot("figure-6", "Figure 6: mean RPD by number of jobs", _RECONSTRUCTED, by_jobs)

@@ -6,6 +6,7 @@ PAPERS = {
     "Defersha: the hybrid flow shop model": [lot_streaming.SUBLOT_SWEEP],
     "Defersha: parallel annealing": [
         lot_streaming.PURE_AGAINST_HYBRID,
+        lot_streaming.BY_AUTO,
         against_milp.ANNEALING,
         annealing.GROUPS,
     ],

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lsbench.report.exhibits import Exhibit
 from lsbench.studies import islands
-from lsbench.studies.claims import Claim, Study, direction, size
+from lsbench.studies.claims import Claim, Measure, Study, direction, size
 from lsbench.studies.estimates import Estimate, agreement
 from lsbench.studies.islands import EQUAL_WORK, arm, gains_over, makespans, wins_at_equal_work
 
@@ -16,9 +16,8 @@ _CUTS = {8: 109, 16: 125, 24: 165, 32: 170, 48: 183}
 _SLIGHT = 1  # percent
 _NOTE = (
     "The paper runs 3,000 generations, which is some 10 million evaluations for each island. "
-    "A case is one parameter set on one problem."
+    "A shorter run favours whatever converges fastest. A case is one parameter set on one problem."
 )
-_SHORT_RUNS = " A short run favours whatever converges fastest."
 
 
 def _alike_across_counts(runs: pd.DataFrame) -> list[Estimate]:
@@ -27,6 +26,11 @@ def _alike_across_counts(runs: pd.DataFrame) -> list[Estimate]:
 
 def _alike_across_problems(runs: pd.DataFrame) -> list[Estimate]:
     return [agreement(makespans(islands.papers_arms(runs)).mean(axis=1).unstack("instance"))]
+
+
+def _stay_good(across: str, measure: Measure) -> Claim:
+    statement = f"Good parameter sets stay good across {across} (rank correlation)"
+    return direction(statement, measure, unit="")
 
 
 def _cut(count: int) -> Claim:
@@ -51,17 +55,13 @@ def _arrangement_exhibits(figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]:
 ISLANDS = Study(
     name="genetic-islands",
     title="1 to 48 islands",
-    note=_NOTE + _SHORT_RUNS,
+    note=_NOTE,
     design={"algorithm": ["genetic", EQUAL_WORK], "islands": [1, *_CUTS], "parameter_set": []},
     claims=[
         direction("8 islands beat one", partial(gains_over, [arm(1)], arm(8))),
         direction("48 islands beat 8", partial(gains_over, [arm(8)], arm(48))),
         *map(_cut, _CUTS),
-        direction(
-            "Good parameter sets stay good across island counts (rank correlation)",
-            _alike_across_counts,
-            unit="",
-        ),
+        _stay_good("island counts", _alike_across_counts),
     ],
     equal_work=wins_at_equal_work("48 genetic islands beat one, on problem 2", arm(48, True)),
     exhibits=partial(_count_exhibits, 10, 12),
@@ -70,15 +70,11 @@ ISLANDS = Study(
 PROBLEMS = Study(
     name="genetic-problems",
     title="Islands on other problems",
-    note=_NOTE + _SHORT_RUNS,
+    note=_NOTE,
     design={"algorithm": ["genetic", EQUAL_WORK], "islands": [1, 24], "parameter_set": []},
     claims=[
         direction("24 islands beat one", partial(gains_over, [arm(1)], arm(24))),
-        direction(
-            "Good parameter sets stay good across problems (rank correlation)",
-            _alike_across_problems,
-            unit="",
-        ),
+        _stay_good("problems", _alike_across_problems),
     ],
     equal_work=wins_at_equal_work("24 genetic islands beat one, on the others", arm(24, True)),
     exhibits=partial(_count_exhibits, 11, 13),
@@ -87,7 +83,7 @@ PROBLEMS = Study(
 TOPOLOGIES = Study(
     name="genetic-topologies",
     title="Topologies",
-    note=_NOTE + _SHORT_RUNS,
+    note=_NOTE,
     design={"algorithm": ["ring", "mesh", "full", EQUAL_WORK], "parameter_set": []},
     claims=[direction("Fully connected is best", partial(gains_over, ["ring", "mesh"], "full"))],
     equal_work=wins_at_equal_work("24 islands in a ring beat one", "ring"),
@@ -98,7 +94,7 @@ _OVER_OTHER_POLICIES = partial(gains_over, ["random-random", "best-worst"], "bes
 POLICIES = Study(
     name="genetic-policies",
     title="Migration policies",
-    note=_NOTE + _SHORT_RUNS,
+    note=_NOTE,
     design={
         "algorithm": ["random-random", "best-random", "best-worst", EQUAL_WORK],
         "parameter_set": [],

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lsbench.analysis.wording import counted
 from lsbench.report.exhibits import Plot, Table
@@ -17,7 +18,9 @@ from lsbench.studies.estimates import Estimate, gain, mean_of
 from lsbench.studies.shapes import best_so_far, draw_columns, side_by_side
 
 EQUAL_WORK = "equal-work"
-_STEPS = 50
+_STEPS = 46
+# The first schedules are so poor that they would flatten the rest of a curve.
+_FIRST_SHOWN = 10  # percent of a run
 
 
 def arm(islands: int, equal_work: bool = False) -> str:
@@ -58,7 +61,7 @@ def summary_table(runs: pd.DataFrame) -> Table:
 
 
 def convergence_plots(figure: int, runs: pd.DataFrame) -> Iterator[Plot]:
-    grid = np.linspace(0, 100, _STEPS + 1)[1:]
+    grid = np.linspace(_FIRST_SHOWN, 100, _STEPS)
     for instance, own in with_arms(runs).groupby("instance", sort=False):
         lines = [
             Line(name, at, grid, _mean_curve(group, grid))
@@ -72,7 +75,7 @@ def convergence_plots(figure: int, runs: pd.DataFrame) -> Iterator[Plot]:
         )
 
 
-def _mean_curve(runs: pd.DataFrame, grid: np.ndarray) -> np.ndarray:
+def _mean_curve(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.float64]:
     curves = [
         best_so_far([100 * p.evaluations / end for p in trace], [p.objective for p in trace], grid)
         for trace, end in zip(runs["trace"], runs["evaluations"], strict=True)

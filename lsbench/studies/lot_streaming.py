@@ -1,6 +1,7 @@
 """What splitting lots gains in pure and in hybrid flow shops."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -32,18 +33,19 @@ def _extra_cut(runs: pd.DataFrame) -> list[Estimate]:
 
 def _table_3_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     table = _table_3(runs).groupby("problem", sort=False).mean()
-    gains = {"pure": "pure gain (%)", "hybrid": "hybrid gain (%)"}
+    headings = {"a": "pure a", "b": "pure b", "pure": "pure gain (%)"}
+    headings |= {"c": "hybrid c", "d": "hybrid d", "hybrid": "hybrid gain (%)"}
     yield Table(
         "table-3",
         "Table 3: makespans without and with lot streaming",
-        "Shops a and b are pure, c and d hybrid; b and d are split. Means over generated shops.",
-        with_average(table[["a", "b", "pure", "c", "d", "hybrid"]].rename(columns=gains)),
+        "Variants b and d are split. Means over generated shops.",
+        with_average(table[list(headings)].rename(columns=headings)),
     )
     yield Plot(
         "gains",
         "The gains of Table 3",
         "",
-        draw_columns(table[list(gains)], "Problem", "Makespan cut by lot streaming (%)"),
+        draw_columns(table[["pure", "hybrid"]], "Problem", "Makespan cut by lot streaming (%)"),
     )
 
 
@@ -61,6 +63,14 @@ PURE_AGAINST_HYBRID = Study(
         direction("It cuts more in hybrid shops", _extra_cut, "15 points", " points"),
     ],
     exhibits=_table_3_exhibits,
+)
+BY_AUTO = replace(
+    PURE_AGAINST_HYBRID,
+    name="lot-streaming-auto",
+    title="The same shops, by the default solver",
+    note="This is not in the paper. Splitting lots makes a shop harder to search, so a weak search "
+    "understates what it gains. Here `auto` takes the annealer's place.",
+    design={**PURE_AGAINST_HYBRID.design, "algorithm": ["auto"]},
 )
 
 

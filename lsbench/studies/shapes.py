@@ -1,6 +1,6 @@
 """The shapes of table and figure that several studies share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from lsbench.analysis.wording import natural_order
+from lsbench.report.exhibits import Table
 from lsbench.report.lines import Line, draw_lines
 
 # Values within this share of one another are the same optimum to a solver.
@@ -28,6 +29,14 @@ def with_average(table: pd.DataFrame) -> pd.DataFrame:
     keys = table.index.to_frame(index=False).astype(str)
     last = dict.fromkeys(keys, "") | {keys.columns[0]: "Average"} | table.mean().to_dict()
     return pd.concat([keys.join(table.reset_index(drop=True)), pd.DataFrame([last])])
+
+
+def comparison(
+    name: str, title: str, caption: str, facts: Mapping[str, pd.Series], arms: pd.DataFrame
+) -> Table:
+    """Columns of `facts`, then of `arms` with each row's least in bold, and a row of averages."""
+    table = with_average(pd.DataFrame(facts, index=arms.index).join(arms))
+    return Table(name, title, caption, table, compare_from=table.shape[1] - arms.shape[1])
 
 
 def proven_optima(runs: pd.DataFrame) -> pd.Series:

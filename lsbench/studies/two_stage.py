@@ -5,11 +5,11 @@ from functools import partial
 
 import pandas as pd
 
-from lsbench.report.exhibits import Exhibit, Table
+from lsbench.report.exhibits import Exhibit
 from lsbench.studies.claims import Claim, Study, direction, size
 from lsbench.studies.estimates import Estimate, gain, mean_of
 from lsbench.studies.islands import EQUAL_WORK
-from lsbench.studies.shapes import SAME, side_by_side, with_average
+from lsbench.studies.shapes import SAME, comparison, side_by_side
 
 _HYBRID, _PLAIN = "two-stage-annealing", "two-stage-genetic"
 _SMALL_SIZES = (5, 10)
@@ -17,27 +17,29 @@ _CASES = ["jobs", "instance"]
 _BUDGET = "The searches have the paper's 50 generations at every scale."
 
 
-def _small_table(runs: pd.DataFrame) -> pd.DataFrame:
-    cases = runs.groupby(_CASES)
-    known = {"best_found": cases["objective"].min(), "lower_bound": cases["lower_bound"].max()}
-    return side_by_side(runs, _CASES).assign(**known)
+def _known(runs: pd.DataFrame) -> pd.DataFrame:
+    cases = runs.groupby("instance")
+    return cases.agg(lower_bound=("lower_bound", "max"), best_found=("objective", "min"))
 
 
 def _share_optimal(jobs: int, runs: pd.DataFrame) -> list[Estimate]:
     """From the share that is proven optimal, up to the share that nothing beat."""
-    table = _small_table(runs).loc[jobs]
-    proven, unbeaten = (
-        100 * float((table[_HYBRID] <= table[limit] * (1 + SAME)).mean())
-        for limit in ("lower_bound", "best_found")
-    )
-    return [Estimate(unbeaten, proven, unbeaten, len(table))]
+    values = side_by_side(runs, _CASES).loc[jobs, _HYBRID]
+    limits = _known(runs).loc[values.index] * (1 + SAME)
+    proven, unbeaten = 100 * limits.ge(values, axis=0).mean()
+    return [Estimate(unbeaten, proven, unbeaten, len(values))]
 
 
 def _small_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
-    table = _small_table(runs)
-    table["hybrid above best (%)"] = 100 * (table[_HYBRID] / table["best_found"] - 1)
-    caption = "Where the lower bound meets the best value found, that is the optimum."
-    yield Table("optima", "Total completion times", caption, table.droplevel("jobs").reset_index())
+    values, known = side_by_side(runs, ["instance"]), _known(runs)
+    excess = 100 * (values[_HYBRID] / known["best_found"] - 1)
+    yield comparison(
+        "optima",
+        "Total completion times",
+        "A value that meets the lower bound is the optimum.",
+        {"lower_bound": known["lower_bound"], "hybrid above best (%)": excess},
+        values,
+    )
 
 
 SMALL = Study(
@@ -64,13 +66,14 @@ def _gain_over(rival: str, runs: pd.DataFrame) -> list[Estimate]:
 
 def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     table = side_by_side(runs, _CASES)
-    table["gain over plain (%)"] = gain(table[_PLAIN], table[_HYBRID])
-    table["gain at equal work (%)"] = gain(table[EQUAL_WORK], table[_HYBRID])
-    yield Table(
+    rivals = {"hybrid's gain (%)": _PLAIN, "at equal work (%)": EQUAL_WORK}
+    gains = {heading: gain(table[rival], table[_HYBRID]) for heading, rival in rivals.items()}
+    yield comparison(
         "table-1",
         "Table 1: mean total completion times",
         "equal-work is the plain algorithm with twice the generations.",
-        with_average(table.groupby("jobs").mean()),
+        {heading: each.groupby("jobs").mean() for heading, each in gains.items()},
+        table.groupby("jobs").mean(),
     )
 
 

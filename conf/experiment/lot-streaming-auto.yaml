@@ -1,0 +1,9 @@
+# Not in the paper: Table 3 by a stronger search, to tell what the shops allow from what the
+# annealer finds.
+defaults: [lot-streaming, _self_]
+description: Lot streaming in pure against hybrid flow shops, by the default solver
+
+algorithms:
+  - name: auto
+    budget:
+      cpu_seconds: {quick: 0.1, desk: 0.1 + tasks / 1000, paper: 60}
