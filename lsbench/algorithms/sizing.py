@@ -40,7 +40,8 @@ def best_sizes(
 
     A sublot may be emptied, but an empty one stays empty. `iterations` counts simplex iterations
     over all the programs solved, so it gives the same result on every run. A limit that is reached
-    keeps whatever was gained until then.
+    keeps whatever was gained until then. Iterations do not bound the work of branching, so under
+    that limit whole units come from rounding alone.
     """
     in_use = np.bincount(shop.job_of[dispatch.sizes > 0], minlength=len(shop.lot_size))
     if np.all(shop.split_is_given | (in_use == 1)):
@@ -72,6 +73,7 @@ class _Sizer:
         self, shop: Shop, dispatch: Dispatch, iterations: int | None, seconds: float | None
     ) -> None:
         self.shop, self.dispatch = shop, dispatch
+        self.may_branch = iterations is None and len(dispatch.sublots) <= _MOST_TASKS_TO_BRANCH
         self.iterations = LARGEST_LIMIT if iterations is None else min(iterations, LARGEST_LIMIT)
         self.deadline = time.perf_counter() + (math.inf if seconds is None else seconds)
 
@@ -82,7 +84,7 @@ class _Sizer:
         while better := self._drop_sublots(optimum):
             optimum = better
         found = [optimum]
-        if self.shop.whole_units and len(self.dispatch.sublots) <= _MOST_TASKS_TO_BRANCH:
+        if self.shop.whole_units and self.may_branch:
             found += filter(None, [self._solve(cleaned(self.shop, optimum.sizes), integral=True)])
         return [cleaned(self.shop, optimum.sizes) for optimum in found]
 
@@ -108,7 +110,7 @@ class _Sizer:
         highs = new_highs(
             time_limit=seconds,
             simplex_iteration_limit=self.iterations,
-            mip_max_nodes=min(_MOST_NODES, 1 + self.iterations // len(self.dispatch.sublots)),
+            mip_max_nodes=_MOST_NODES,
             mip_rel_gap=0.0,
         )
         if not integral:

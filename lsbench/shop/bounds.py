@@ -53,7 +53,7 @@ def has_whole_times(instance: Instance) -> bool:
     """Whether every task ends at a whole number when each starts as early as it can."""
     numbers = {machine.release for machine in instance.machines}
     for job in instance.jobs:
-        if job.most_sublots > 1 and not (job.sublots or instance.whole_units):
+        if job.chooses_sizes and not instance.whole_units:
             return False
         numbers.add(job.size)
         for operation in job.operations:

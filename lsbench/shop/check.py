@@ -166,7 +166,7 @@ def _check_arrival(job: Job, before: Task, task: Task) -> Iterator[Violation]:
 def _check_duration(task: Task, job: Job) -> Iterator[Violation]:
     unit_time = job.operations[task.operation - 1].unit_time(task.machine, task.sublot - 1)
     needed = task.size * unit_time
-    slack = 0 if job.most_sublots == 1 or job.sublots else unit_time * _SIZE_PRECISION
+    slack = unit_time * _SIZE_PRECISION if job.chooses_sizes else 0
     if _differ(task.end, task.start + needed, slack):
         yield Violation(
             "duration",

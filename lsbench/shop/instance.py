@@ -58,6 +58,10 @@ class Job:
         """How many sublots can be in use at once, as each holds at least one unit."""
         return self.sublots or min(self.max_sublots, math.floor(self.size))
 
+    @property
+    def chooses_sizes(self) -> bool:
+        return self.sublots is None and self.most_sublots > 1
+
 
 @dataclass(frozen=True)
 class Setups:

@@ -49,7 +49,7 @@ def test_it_takes_only_flow_shops_whose_jobs_move_as_one_lot():
     taken = ["flow-line-6x2", "hffs-pure-unsplit", "two-stage-3"]
     assert all(takes(example(name)) for name in taken)
     assert not takes(example("fjsp-case1"))
-    assert not takes(replace(example("hffs-pure"), contiguous=True))
+    assert takes(replace(example("hffs-pure"), contiguous=True))
     assert not takes(replace(example("flow-line-6x2"), contiguous=False))
 
 

@@ -16,6 +16,7 @@ from lsbench.algorithms.graph.course import Course, Steps
 from lsbench.algorithms.graph.memory import Rules
 from lsbench.algorithms.graph.start import greedy_start, usual_sublots
 from lsbench.algorithms.graph.walker import Walker
+from lsbench.algorithms.highs import new_highs
 from lsbench.algorithms.interface import Migrant
 from lsbench.algorithms.sizing import best_sizes
 from lsbench.decoders.dispatch import Dispatch
@@ -28,8 +29,9 @@ _APART = 0.2
 _TENURE, _TENURE_SPREAD = 6, 16
 _ANNEALING_PER_TASK = 300
 _COLD = 0.002
-# The LP takes about as long as 20 evaluations for each task, and cannot be interrupted.
-_SIZING_RESERVE_PER_TASK = 60
+# The LP cannot be interrupted. It can take as long as 50 evaluations for each task.
+_SIZING_RESERVE_PER_TASK = 100
+_MOST_TASKS_TO_SIZE = 2000
 
 
 class _Recipe(NamedTuple):
@@ -61,6 +63,8 @@ class Evolution(Course):
         self._rounds = 0
         self._arrival: Dispatch | None = None
         self._recipe = _recipe(instance)
+        if self._walker.can_resize:
+            new_highs()  # loading the library must not fall into a short budget
 
     def adopt(self, objective: float, dispatch: Dispatch) -> None:
         """Take in a solution from elsewhere, to be improved next if it is the best so far."""
@@ -115,11 +119,12 @@ class Evolution(Course):
         return member_in(walker.graph)
 
     def _worth_sizing(self) -> bool:
-        walker = self._walker
-        reserve = _SIZING_RESERVE_PER_TASK * walker.tasks_in_use
+        walker, tasks = self._walker, self._walker.tasks_in_use
+        reserve = _SIZING_RESERVE_PER_TASK * tasks
         # In the first moments of a timed run, the horizon is not known yet.
         has_time = self.progress > 0.01 and self.horizon - self.evaluations > reserve
-        return walker.can_resize and has_time and walker.objective < 1.003 * self.objective
+        near_best = walker.objective < 1.003 * self.objective
+        return walker.can_resize and has_time and near_best and tasks <= _MOST_TASKS_TO_SIZE
 
     def next_migration(self, horizon: int) -> int:
         return horizon * (self._rounds + 1) // _ROUNDS

@@ -10,7 +10,8 @@ from lsbench.algorithms.interface import Migrant
 from lsbench.shop.instance import Instance
 from lsbench.shop.schedule import Schedule
 
-_LINE_SHARE = 0.85
+# The line splits lots equally, so the graph gets more of a run in which sizes are to be chosen.
+_LINE_SHARE, _LINE_SHARE_BEFORE_SIZING = 0.85, 0.4
 
 
 class Relay:
@@ -19,6 +20,8 @@ class Relay:
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         self._line, self._graph = LineSearch(instance, rng), Evolution(instance, rng)
         self._running: LineSearch | Evolution = self._line
+        sizing = any(job.chooses_sizes for job in instance.jobs)
+        self._share = _LINE_SHARE_BEFORE_SIZING if sizing else _LINE_SHARE
 
     @property
     def evaluations(self) -> int:
@@ -37,17 +40,17 @@ class Relay:
 
     def advance(self, until: int, horizon: int) -> None:
         line = self._line
-        if self._running is line and line.evaluations >= _handover(horizon):
+        if self._running is line and line.evaluations >= self._handover(horizon):
             self._graph.adopt(line.objective, line.best())
             self._running = self._graph
         if self._running is line:
-            line.advance(until, _handover(horizon))
+            line.advance(until, self._handover(horizon))
         else:
             self._graph.advance(until - line.evaluations, horizon - line.evaluations)
 
     def next_migration(self, horizon: int) -> int:
         if self._running is self._line:
-            return self._line.next_migration(_handover(horizon))
+            return self._line.next_migration(self._handover(horizon))
         spent = self._line.evaluations
         return spent + self._graph.next_migration(horizon - spent)
 
@@ -61,6 +64,5 @@ class Relay:
             [Migrant(value, tuple(genes)) for value, (leg, *genes) in migrants if leg[0] == on_line]
         )
 
-
-def _handover(horizon: int) -> int:
-    return max(1, int(_LINE_SHARE * horizon))
+    def _handover(self, horizon: int) -> int:
+        return max(1, int(self._share * horizon))

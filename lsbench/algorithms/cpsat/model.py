@@ -13,7 +13,7 @@ from lsbench.algorithms.cpsat.ticks import Ticks
 from lsbench.algorithms.cpsat.variables import Builder, Candidate, Stay
 from lsbench.algorithms.modelling.clock import Clock
 from lsbench.algorithms.modelling.retiming import dispatch_of, merge_sequences
-from lsbench.algorithms.modelling.view import View, Visit, has_choice
+from lsbench.algorithms.modelling.view import View, Visit
 from lsbench.decoders.dispatch import to_schedule
 from lsbench.shop.schedule import Schedule
 
@@ -66,7 +66,7 @@ class ShopModel(Builder):
     def _split(self, job: int) -> None:
         """Empty sublots come last."""
         model, sublots = self.model, self.view.sublots[job]
-        if not has_choice(self.view.instance, job):
+        if not self.view.instance.jobs[job].chooses_sizes:
             self._units += [1] * len(sublots)
             self._used += [model.new_constant(1)] * len(sublots)
             return
@@ -85,7 +85,7 @@ class ShopModel(Builder):
 
     def _order_sublots(self, job: int) -> None:
         """Sublots that could trade numbers begin in order, unless rounding upset the hint's."""
-        if has_choice(self.view.instance, job) and not self.view.instance.contiguous:
+        if self.view.instance.jobs[job].chooses_sizes and not self.view.instance.contiguous:
             first = self.view.operations[job].start
             for one, other in pairwise((sublot, first) for sublot in self.view.sublots[job]):
                 if self._hint.timing[one].begin <= self._hint.timing[other].begin:

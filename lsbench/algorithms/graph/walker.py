@@ -21,9 +21,7 @@ class Walker:
         self.stream = new_stream(rng)
         self.snapshot = new_snapshot(self.graph)
         self._tabu = new_tabu(course.shop, self.graph, self.stream)
-        self.can_resize = any(
-            job.most_sublots > 1 and not job.sublots for job in course.instance.jobs
-        )
+        self.can_resize = any(job.chooses_sizes for job in course.instance.jobs)
 
     @property
     def objective(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from lsbench.algorithms.milp.program import Linear, Program, total
 from lsbench.algorithms.modelling.renumbering import renumbered
 from lsbench.algorithms.modelling.retiming import dispatch_of, merge_sequences
-from lsbench.algorithms.modelling.view import View, Visit, has_choice
+from lsbench.algorithms.modelling.view import View, Visit
 from lsbench.algorithms.sizing import cleaned
 from lsbench.decoders.dispatch import Dispatch, from_schedule, to_schedule
 from lsbench.decoders.kernel import Floats
@@ -91,7 +91,7 @@ class Model(ABC):
     def _split(self, job: int) -> None:
         view, program = self.view, self.program
         sublots, lot = view.sublots[job], view.instance.jobs[job].size
-        if not has_choice(view.instance, job):
+        if not view.instance.jobs[job].chooses_sizes:
             self.size += [Linear(lot)] * len(sublots)
             self.used += [Linear(1)] * len(sublots)
             return

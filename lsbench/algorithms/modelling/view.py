@@ -27,7 +27,7 @@ class View:
         # By sublot. The size is None if it is left to choose.
         self.job_of: list[int] = shop.job_of.tolist()
         self.fixed_size = [
-            None if has_choice(instance, job) else float(instance.jobs[job].size)
+            None if instance.jobs[job].chooses_sizes else float(instance.jobs[job].size)
             for job in self.job_of
         ]
         # By operation.
@@ -87,11 +87,6 @@ class View:
                 time = max(self.unit_time(option, sublot) for option in options)
                 horizon += self.lag[operation] + setup + time * self.instance.jobs[job].size
         return horizon
-
-
-def has_choice(instance: Instance, job: int) -> bool:
-    """Whether the sizes of a job's sublots are left to choose."""
-    return instance.jobs[job].most_sublots > 1 and not instance.jobs[job].sublots
 
 
 def _ranges(offsets: Indices) -> list[range]:

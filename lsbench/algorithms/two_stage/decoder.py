@@ -17,7 +17,7 @@ MOST_JOBS = 1000
 def declines(instance: Instance) -> str | None:
     if not is_one_then_two(instance):
         return "shops other than one machine followed by two"
-    if any(job.most_sublots > 1 and not job.sublots for job in instance.jobs):
+    if any(job.chooses_sizes for job in instance.jobs):
         return "sublot sizes that are left to choose"
     if len(instance.jobs) > MOST_JOBS:
         return f"more than {MOST_JOBS:,} jobs"

@@ -53,11 +53,9 @@ class _Solution(NamedTuple):
 
 
 def takes(instance: Instance) -> bool:
-    """Whether the instance is a flow shop with no sublots to size and none to interleave."""
-    return instance.stages > 0 and all(
-        job.most_sublots == 1 or (instance.contiguous and job.sublots is not None)
-        for job in instance.jobs
-    )
+    """Whether the instance is a flow shop with no sublots to interleave."""
+    unsplit = all(job.most_sublots == 1 for job in instance.jobs)
+    return instance.stages > 0 and (instance.contiguous or unsplit)
 
 
 class LineSearch(Course):
