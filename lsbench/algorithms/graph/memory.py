@@ -11,6 +11,7 @@ from lsbench.algorithms.graph.moves import (
 from lsbench.algorithms.graph.structure import (
     Graph,
     anchor_of,
+    signed,
 )
 from lsbench.decoders.kernel import Indices, Ints, Record, inlined, record
 from lsbench.decoders.stream import Stream, below
@@ -69,7 +70,7 @@ def offer(graph: Graph, tabu: Tabu, move: Move, score: float, objective: float) 
 
 @inlined
 def _slot(first: int, second: int) -> int:
-    return (np.int64(first) * 40503 + np.int64(second) * 97) & (_MEMORY - 1)
+    return (signed(first) * 40503 + signed(second) * 97) & (_MEMORY - 1)
 
 
 @inlined
@@ -77,7 +78,9 @@ def _is_tabu(graph: Graph, tabu: Tabu, move: Move) -> bool:
     """Whether it returns to a machine that it left, or restores a pair's order, too soon."""
     nodes, now = graph.nodes, tabu.choice.iteration
     if move.option != nodes[move.first].option:
-        return tabu.until[_slot(move.first, anchor_of(graph, nodes[move.behind].machine))] > now
+        return bool(
+            tabu.until[_slot(move.first, anchor_of(graph, nodes[move.behind].machine))] > now
+        )
     later = goes_later(graph, move)
     passed, stop = _passed(graph, move)
     while passed != stop:
@@ -90,9 +93,9 @@ def _is_tabu(graph: Graph, tabu: Tabu, move: Move) -> bool:
 @inlined
 def _passed(graph: Graph, move: Move) -> tuple[int, int]:
     """The first task that a move on one machine jumps over, and the node after the last."""
-    ahead = np.int64(graph.nodes[move.behind].after)
+    ahead = signed(graph.nodes[move.behind].after)
     if goes_later(graph, move):
-        return np.int64(graph.nodes[move.last].after), ahead
+        return signed(graph.nodes[move.last].after), ahead
     return ahead, move.first
 
 

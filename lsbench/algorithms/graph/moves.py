@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from lsbench.algorithms.graph.structure import (
     Graph,
     Nodes,
@@ -11,6 +9,7 @@ from lsbench.algorithms.graph.structure import (
     link,
     place,
     route_tail,
+    signed,
     touch,
     unlink,
 )
@@ -33,7 +32,7 @@ class Move(NamedTuple):
 @inlined
 def new_move(first: int, last: int, option: int, behind: int) -> Move:
     # Named tuples of other integer types would be other types to numba.
-    return Move(np.int64(first), np.int64(last), np.int64(option), np.int64(behind))
+    return Move(signed(first), signed(last), signed(option), signed(behind))
 
 
 @inlined
@@ -44,17 +43,17 @@ def reverse_of(nodes: Nodes, move: Move) -> Move:
 
 @inlined
 def first_of_run(nodes: Nodes, task: int) -> int:
-    first = np.int64(task)
+    first = signed(task)
     while nodes[nodes[first].before].operation == nodes[task].operation:
-        first = np.int64(nodes[first].before)
+        first = signed(nodes[first].before)
     return first
 
 
 @inlined
 def last_of_run(nodes: Nodes, task: int) -> int:
-    last = np.int64(task)
+    last = signed(task)
     while nodes[nodes[last].after].operation == nodes[task].operation:
-        last = np.int64(nodes[last].after)
+        last = signed(nodes[last].after)
     return last
 
 
@@ -79,7 +78,7 @@ def _carry(shop: Shop, graph: Graph, move: Move, length: int) -> int:
     task, behind = move.first, move.behind
     for moved in range(length):
         node = graph.nodes[task]
-        following = np.int64(node.after)
+        following = signed(node.after)
         unlink(shop, graph, task)
         fits = _reorder(graph, task, behind)
         link(
@@ -107,7 +106,7 @@ def _reorder(graph: Graph, task: int, behind: int) -> bool:
 def _pass(graph: Graph, task: int, other: int, direction: int) -> bool:
     """Rank `task` past `other`, taking along the tasks between that must stay on its far side."""
     nodes, marked = graph.nodes, graph.marked
-    begin, stop = np.int64(nodes[task].rank), nodes[other].rank + direction
+    begin, stop = signed(nodes[task].rank), nodes[other].rank + direction
     marked[task] = True
     for rank in range(begin + direction, stop, direction):
         node = nodes[graph.order[rank]]

@@ -4,8 +4,6 @@ Within a critical block the moves are N7's. Onto other machines they are the k-i
 Mastrolilli and Gambardella. With setups, any place in a block can help, so all are tried.
 """
 
-import numpy as np
-
 from lsbench.algorithms.graph.memory import Rules, Tabu, offer
 from lsbench.algorithms.graph.moves import (
     Move,
@@ -21,6 +19,7 @@ from lsbench.algorithms.graph.structure import (
     anchor_of,
     is_task,
     route_tail,
+    signed,
 )
 from lsbench.decoders.kernel import Indices, inlined
 from lsbench.decoders.stream import below
@@ -66,7 +65,7 @@ def scan_path(shop: Shop, graph: Graph, tabu: Tabu, rules: Rules, length: int) -
 def _scan_block(shop: Shop, graph: Graph, tabu: Tabu, rules: Rules, block: Indices) -> None:
     nodes = graph.nodes
     for index in range(len(block)):
-        task = np.int64(block[index])
+        task = signed(block[index])
         # A task moves alone and, if it is the first here of a longer run, with that run.
         leads = index == 0 or nodes[block[index - 1]].operation != nodes[task].operation
         first, last = first_of_run(nodes, task), last_of_run(nodes, task)

@@ -1,5 +1,6 @@
 """A schedule as a disjunctive graph: tasks linked along their routes and along their machines."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -43,6 +44,8 @@ NODE = np.dtype(
     align=True,
 )
 Nodes: TypeAlias = NDArray[Any]
+# Links are stored unsigned. numba keeps them so through `int`, and mixes the two kinds into floats.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 class Graph(NamedTuple):

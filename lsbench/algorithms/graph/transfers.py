@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsbench.algorithms.graph.structure import Graph, link, place, touch, unlink
+from lsbench.algorithms.graph.structure import Graph, link, place, signed, touch, unlink
 from lsbench.decoders.kernel import Floats, inlined, subroutine
 from lsbench.decoders.stream import Stream, another, uniform
 from lsbench.decoders.tables import Shop, unit_time
@@ -25,8 +25,8 @@ class Transfer(NamedTuple):
 def draw_transfer(shop: Shop, sizes: Floats, sublot: int, stream: Stream) -> Transfer:
     """A transfer between a sublot that is in use and another. It has 0 units if there is none."""
     job = shop.job_of[sublot]
-    first = np.int64(shop.first_sublot[job])
-    giver = np.int64(sublot)
+    first = signed(shop.first_sublot[job])
+    giver = signed(sublot)
     taker = first + another(stream, shop.first_sublot[job + 1] - first, giver - first)
     if giver == taker or shop.split_is_given[job]:
         return Transfer(giver, taker, 0.0)
@@ -43,7 +43,7 @@ def draw_transfer(shop: Shop, sizes: Floats, sublot: int, stream: Stream) -> Tra
 
 
 @subroutine
-def transfer_units(shop: Shop, graph: Graph, transfer: Transfer, undoing: bool) -> None:
+def transfer_units(shop: Shop, graph: Graph, transfer: Transfer, undoing: np.bool_) -> None:
     """A new sublot runs right behind its giver, or where it was if this undoes a merge."""
     giver, taker, units = transfer
     splits = graph.sizes[taker] == 0
@@ -73,10 +73,10 @@ def _resize(shop: Shop, graph: Graph, sublot: int) -> None:
 @inlined
 def _remove_sublot(shop: Shop, graph: Graph, sublot: int) -> None:
     """Its tasks keep their old rank and place, so that `_insert_sublot` can put them back."""
-    first, stop = np.int64(graph.first_task[sublot]), np.int64(graph.first_task[sublot + 1])
+    first, stop = signed(graph.first_task[sublot]), signed(graph.first_task[sublot + 1])
     for task in range(stop - 1, first - 1, -1):
         unlink(shop, graph, task)
-    kept = np.int64(graph.nodes[first].rank)
+    kept = signed(graph.nodes[first].rank)
     for rank in range(kept, graph.state.in_use):
         if graph.nodes[graph.order[rank]].sublot != sublot:
             place(graph, graph.order[rank], kept)
@@ -86,9 +86,11 @@ def _remove_sublot(shop: Shop, graph: Graph, sublot: int) -> None:
 
 
 @inlined
-def _insert_sublot(shop: Shop, graph: Graph, sublot: int, sibling: int, as_it_was: bool) -> None:
+def _insert_sublot(
+    shop: Shop, graph: Graph, sublot: int, sibling: int, as_it_was: np.bool_
+) -> None:
     nodes = graph.nodes
-    first = np.int64(graph.first_task[sublot])
+    first = signed(graph.first_task[sublot])
     length = graph.first_task[sublot + 1] - first
     if not as_it_was:
         for step in range(length):

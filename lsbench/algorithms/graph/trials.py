@@ -17,6 +17,7 @@ from lsbench.algorithms.graph.structure import (
     anchor_of,
     is_task,
     route_tail,
+    signed,
     update_ends,
     update_tails,
 )
@@ -47,17 +48,17 @@ def draw_move(shop: Shop, graph: Graph, task: int, stream: Stream) -> Move:
     """
     nodes = graph.nodes
     ends = 3 if graph.contiguous else min(below(stream, 6), 3)
-    first = first_of_run(nodes, task) if ends & 1 else np.int64(task)
-    last = last_of_run(nodes, task) if ends & 2 else np.int64(task)
+    first = first_of_run(nodes, task) if ends & 1 else signed(task)
+    last = last_of_run(nodes, task) if ends & 2 else signed(task)
     options = shop.first_option[nodes[task].operation : nodes[task].operation + 2]
     option = options[0] + below(stream, options[1] - options[0])
 
     earliest = nodes[nodes[first].previous].end
     latest = graph.state.makespan - route_tail(nodes, last)
     moment = earliest + uniform(stream) * (latest - earliest)
-    behind = np.int64(anchor_of(graph, shop.machine[option]))
+    behind = signed(anchor_of(graph, shop.machine[option]))
     while is_task(graph, nodes[behind].after) and nodes[nodes[behind].after].end < moment:
-        behind = np.int64(nodes[behind].after)
+        behind = signed(nodes[behind].after)
     behind = _stray(graph, behind, stream)
     return new_move(first, last, option, behind)
 
@@ -68,10 +69,10 @@ def _stray(graph: Graph, behind: int, stream: Stream) -> int:
     nodes = graph.nodes
     way = below(stream, 8)
     if way & 1:
-        behind = np.int64(nodes[behind].after)
+        behind = signed(nodes[behind].after)
     if (way < 6 or graph.contiguous) and is_task(graph, behind):
         if way & 2:
-            return np.int64(nodes[first_of_run(nodes, behind)].before)
+            return signed(nodes[first_of_run(nodes, behind)].before)
         return last_of_run(nodes, behind)
     return behind
 
