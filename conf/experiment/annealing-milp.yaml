@@ -3,7 +3,7 @@ description: Annealing against the MILP over time, on problem 1d
 
 instances:
   - generator: hffs-1d
-    count: {quick: 2, desk: 4, paper: 3}  # the paper has one, but an interval needs several
+    count: {quick: 2, desk: 6, paper: 6}  # the paper has one, but fewer than six wins could be chance
 algorithms:
   - name: annealing
     budget:

@@ -3,7 +3,7 @@ description: 1 to 48 islands over the 10 parameter sets, on problem 2
 
 variables:
   # For each island. The paper's 3,000 generations are some 10 million evaluations on average.
-  evaluations: {quick: 6000, desk: 100000, paper: 10000000}
+  evaluations: {quick: 500, desk: 100000, paper: 10000000}
 
 instances:
   - generator: fjsp-2
@@ -17,7 +17,9 @@ algorithms:
     budget:
       evaluations: 48 * ${variables.evaluations}
 parameters:
-  parameter_set: {quick: [2, 7, 8, 9], desk: &sets [1, 2, 3, 4, 5, 6, 7, 8, 9, 10], paper: *sets}
+  quick: {parameter_set: [1, 2, 3, 4], population: 50}
+  desk: &sets {parameter_set: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
+  paper: *sets
 pooled: [parameter_set]
 replicates: 1
 budget:

@@ -11,4 +11,4 @@ algorithms:
     parameters: {start: cold}
     budget:
       seconds: {quick: 1, desk: 12, paper: 20 * 3600}
-replicates: {quick: 2, desk: 4, paper: 3}  # the paper has one, but an interval needs several
+replicates: {quick: 2, desk: 6, paper: 6}  # the paper has one, but fewer than six wins could be chance

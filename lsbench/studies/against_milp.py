@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from lsbench.report.exhibits import Exhibit, Plot
 from lsbench.report.lines import Line, draw_lines
-from lsbench.studies.claims import Study, direction, size
-from lsbench.studies.estimates import Estimate, gain, mean_of
+from lsbench.studies.claims import Claim, Study, size
+from lsbench.studies.estimates import Estimate, gain, mean_of, share_of
 from lsbench.studies.shapes import best_so_far, comparison, side_by_side
 
 _CASES = ["instance", "replicate"]
@@ -23,11 +23,10 @@ def _gains(search: str, runs: pd.DataFrame) -> pd.Series:
     return gain(makespans["milp"], makespans[search])
 
 
-def _lead(search: str, runs: pd.DataFrame) -> list[Estimate]:
+def _wins(search: str, runs: pd.DataFrame) -> list[Estimate]:
     gains = _gains(search, runs)
-    unsolved = int(gains.isna().sum())
-    label = f"{unsolved} with no MILP schedule, counted as 100%" if unsolved else ""
-    return [mean_of(gains.fillna(100), label)]
+    wins, unsolved = share_of(gains.isna() | (gains > 0)), int(gains.isna().sum())
+    return [wins._replace(label=wins.label + f"; no MILP schedule in {unsolved}" * bool(unsolved))]
 
 
 def _margin(search: str, runs: pd.DataFrame) -> list[Estimate]:
@@ -39,7 +38,7 @@ def _median_excess(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.
         best_so_far([p.seconds for p in trace], [p.objective for p in trace], grid) / best
         for trace, best in zip(runs["trace"], runs["best"], strict=True)
     ]
-    excess = 100 * (np.median(curves, axis=0) - 1)
+    excess = 100 * (np.sort(curves, axis=0)[(len(curves) - 1) // 2] - 1)
     return np.where(np.isfinite(excess) & (grid <= runs["seconds"].max()), excess, np.nan)
 
 
@@ -58,11 +57,13 @@ def _exhibits(search: str, figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]
     lines = []
     for at, (name, own) in enumerate(runs.groupby("algorithm", sort=False)):
         excess = _median_excess(own, grid)
-        lines.append(Line(name + " (no schedule)" * bool(np.isnan(excess).all()), at, grid, excess))
+        lines.append(
+            Line(name + " (mostly no schedule)" * bool(np.isnan(excess).all()), at, grid, excess)
+        )
     yield Plot(
         f"figure-{figure}",
         f"Figure {figure}: the search and the MILP over time",
-        "Medians, from when most runs have a schedule.",
+        "Medians, from when half of the runs have a schedule.",
         draw_lines(lines, "Seconds", "Above the best makespan (%)", log_x=True),
     )
 
@@ -71,10 +72,17 @@ def _study(search: str, subject: str, figure: int, margin: float, note: str) -> 
     return Study(
         name=f"{search}-milp",
         title=f"{subject} against the MILP",
-        note=f"{note} Our solver is HiGHS, with no first schedule.",
+        note=f"{note} Our solver is HiGHS, with no first schedule. "
+        "If it finds none, it loses by no known margin.",
         design={"algorithm": [search, "milp"]},
         claims=[
-            direction(f"{subject} beats the MILP solver", partial(_lead, search)),
+            Claim(
+                f"{subject} beats the MILP solver in most cases",
+                "",
+                partial(_wins, search),
+                50,
+                100,
+            ),
             size("… by this much", partial(_margin, search), margin),
         ],
         exhibits=partial(_exhibits, search, figure),

@@ -50,7 +50,7 @@ def direction(statement: str, measure: Measure, stated: str = "", unit: str = "%
 
 def size(statement: str, measure: Measure, figure: float, stated: str = "") -> Claim:
     """That a percentage is near the paper's, which was measured on instances that we lack."""
-    low, high = figure * (1 - SIZE_TOLERANCE), figure * (1 + SIZE_TOLERANCE)
+    low, high = figure * (1 - SIZE_TOLERANCE), min(figure * (1 + SIZE_TOLERANCE), 100)
     return Claim(statement, stated or f"{figure:g}%", measure, low, high, needs_full_budget=True)
 
 

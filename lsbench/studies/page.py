@@ -40,7 +40,7 @@ Both parallel papers give each processor the sequential run's whole budget. Here
 as many evaluations as the many get together. The figure is the islands' gain in makespan.
 Below the paper's scale each island's share is a short run, which favours the single island."""
 _ANSWERS = {Verdict.HOLDS: "yes", Verdict.FAILS: "no", Verdict.OPEN: Verdict.OPEN.value}
-_BUDGET_UNITS = {"evaluations": "evaluations", "cpu_seconds": "CPU-seconds", "seconds": "seconds"}
+_BUDGET_UNITS = {"evaluations": "evaluations", "cpu_seconds": "s of CPU", "seconds": "s"}
 
 
 def exhibit_path(exhibit: Exhibit) -> str:

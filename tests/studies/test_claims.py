@@ -70,7 +70,7 @@ def test_the_sweep_finds_where_the_gain_ends():
 def test_a_solver_with_no_schedule_loses_by_no_known_margin(solver, verdicts):
     rows = [
         {"instance": instance, "algorithm": name, "objective": makespan}
-        for instance in "abc"
+        for instance in "abcdef"
         for name, makespan in (("annealing", 730), ("milp", solver))
     ]
     assert judged("annealing-milp", rows)[1] == verdicts
