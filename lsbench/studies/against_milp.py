@@ -33,12 +33,12 @@ def _margin(search: str, runs: pd.DataFrame) -> list[Estimate]:
     return [mean_of(_gains(search, runs))]
 
 
-def _median_excess(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.float64]:
+def _least_excess(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.float64]:
     curves = [
         best_so_far([p.seconds for p in trace], [p.objective for p in trace], grid) / best
         for trace, best in zip(runs["trace"], runs["best"], strict=True)
     ]
-    excess = 100 * (np.sort(curves, axis=0)[(len(curves) - 1) // 2] - 1)
+    excess = 100 * (np.min(curves, axis=0) - 1)
     return np.where(np.isfinite(excess) & (grid <= runs["seconds"].max()), excess, np.nan)
 
 
@@ -56,14 +56,12 @@ def _exhibits(search: str, figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]
     grid = np.geomspace(runs["seconds"].max() / 1e4, runs["seconds"].max(), _STEPS)
     lines = []
     for at, (name, own) in enumerate(runs.groupby("algorithm", sort=False)):
-        excess = _median_excess(own, grid)
-        lines.append(
-            Line(name + " (mostly no schedule)" * bool(np.isnan(excess).all()), at, grid, excess)
-        )
+        excess = _least_excess(own, grid)
+        lines.append(Line(name + " (no schedule)" * bool(np.isnan(excess).all()), at, grid, excess))
     yield Plot(
         f"figure-{figure}",
         f"Figure {figure}: the search and the MILP over time",
-        "Medians, from when half of the runs have a schedule.",
+        "Each line is the best of its runs at that moment.",
         draw_lines(lines, "Seconds", "Above the best makespan (%)", log_x=True),
     )
 

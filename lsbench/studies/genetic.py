@@ -101,7 +101,14 @@ POLICIES = Study(
     },
     claims=[
         direction("Best-replaces-random is best", _OVER_OTHER_POLICIES),
-        Claim("The policies differ only slightly", "", _OVER_OTHER_POLICIES, -_SLIGHT, _SLIGHT),
+        Claim(
+            "The policies differ only slightly",
+            "",
+            _OVER_OTHER_POLICIES,
+            -_SLIGHT,
+            _SLIGHT,
+            needs_full_budget=True,
+        ),
     ],
     equal_work=wins_at_equal_work("24 islands with random migrants beat one", "random-random"),
     exhibits=partial(_arrangement_exhibits, 15),
