@@ -68,6 +68,10 @@ class Circuit(Sequencer):
                 builder.model.add(nodes[head].stay.begin >= before.stay.end).only_enforce_if(
                     follows
                 )
+            if tail == head == _DEPOT:
+                # Or tasks that take no time could form a circuit of their own, with no first setup.
+                idle = [~candidate.present for candidate in self._candidates]
+                builder.model.add_bool_and(idle).only_enforce_if(follows)
             if head:
                 setup = self._ticks.setup(before and before.visit.option, nodes[head].visit.option)
                 nodes[head].stay.setup_causes.append((follows, setup))
