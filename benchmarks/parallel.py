@@ -52,14 +52,21 @@ def islands(size):
     warm_up(request)
     with Cluster(WORKERS) as cluster:
         run_on_pool(cluster.pool, idle, WORKERS, stop)
-        ratios = []
+        ratios, shares, slowdowns = [], [], []
         for _ in range(3):
             local = run_locally(request, 1, stop)
             on_ray = run_on_pool(cluster.pool, request, WORKERS, stop)
             assert on_ray.schedule == local.schedule
             ratios.append(local.seconds / on_ray.seconds)
+            shares.append(on_ray.cpu_seconds / (WORKERS * on_ray.seconds))
+            slowdowns.append(on_ray.cpu_seconds / local.cpu_seconds)
         speed = statistics.median(ratios)
         verdict("48 islands: 2 Ray workers against 1 local", f"{speed:.2f}x", "1.7x", speed >= 1.7)
+        remark("  the share of their time that workers search", f"{statistics.median(shares):.1%}")
+        # Above 1 where cores share caches, memory or execution units, whatever the framework does.
+        remark(
+            "  CPU time for the same work, against local", f"{statistics.median(slowdowns):.2f}x"
+        )
         for count in (WORKERS, 48):
             result = run_on_pool(cluster.pool, replace(idle, islands=count), WORKERS, stop)
             remark(f"  a round of {count} islands", f"{1000 * result.seconds / rounds:.2f} ms")

@@ -70,6 +70,7 @@ def test_the_example_config_folder_runs_every_example(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_notebook_compares_its_own_functions_on_its_own_instances(tmp_path):
     def sampling(run, rng, share=0.0):
         assert run.budget.evaluations == 20, "it was called for a warm-up"

@@ -50,6 +50,7 @@ def tuned(tmp_path):
     return tuned
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("ray_session")
 def test_it_beats_the_default_resumes_and_writes_configs_that_run_accepts(tuned, tmp_path):
     short = tuned("parameters.idle=5", trials=3)
@@ -79,6 +80,7 @@ def test_it_beats_the_default_resumes_and_writes_configs_that_run_accepts(tuned,
     )
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("ray_session")
 def test_a_trial_that_fails_loses_but_defaults_that_fail_end_it(tuned):
     result = tuned(trials=3, ranges={"aim": "71..99"}, only=["aim"])
