@@ -1,5 +1,6 @@
 """Gathers the commands, and turns errors into messages and exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -27,6 +28,7 @@ from lsbench.plugins import PluginError
 from lsbench.terminal import say
 
 FAILED, BAD_INPUT = 1, 2
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve.command,
@@ -73,6 +75,8 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Imports and large shops make millions of lasting objects, which the collector would rescan.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
