@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-LIMITS = (0.1, 1, 5, 20)
+LIMITS = (0.1, 1, 5)
 
 
 def lsbench(*arguments: object) -> str:
