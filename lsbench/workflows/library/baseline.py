@@ -83,7 +83,7 @@ def baseline_table(baseline: Baseline, names: Collection[str] = ()) -> Table:
     table = pd.DataFrame({"Algorithm": rpd.columns, "Solved": rpd.count()}).join(means)
     caption = (
         f"Mean RPD from the records of edition {edition(records)}, on {len(names)} instances, "
-        f"after {baseline.budget} on {baseline.hardware}. A dash means that the algorithm "
-        "declines some of the family, or found no schedule for one."
+        f"after {baseline.budget} on {baseline.hardware}. Solved counts the instances with a "
+        "schedule. A dash means that some of the family have none."
     )
     return Table("baseline", "Baseline", caption, table.reset_index(drop=True), own_headings=True)

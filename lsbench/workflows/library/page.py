@@ -23,6 +23,10 @@ _FAMILIES = {
     "variable": "Shops whose sublots form anew at each operation; makespan or weighted tardiness",
     "rules": "Permutation, no-wait, no-idle and blocking lines with setups; makespan",
 }
+_CAUTION = """\
+This budget favours a greedy start, which even `random-sampling` has. The papers' searches were each
+designed for one family, and most of them for minutes or hours. So the table is no verdict on them:
+[those are elsewhere](../../results/night/README.md), at the papers' own budgets."""
 _TERMS = f"""\
 *Best* is the objective of a checked schedule, in bold where it is proven optimal. *Gap* is the
 share of it that the lower bound leaves open.
@@ -56,6 +60,7 @@ def _blocks(records: pd.DataFrame) -> Iterator[str]:
     yield "## The built-in algorithms"
     yield f"    {COMMAND}"
     yield as_markdown(baseline_table(shipped_baseline())).rstrip()
+    yield _CAUTION
     yield "## Records"
     yield _TERMS
     for name, own in families:
