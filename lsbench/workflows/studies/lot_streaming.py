@@ -63,7 +63,7 @@ def _exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
         "gains",
         "The mean gain by the size of the setups",
         "The paper does not give its setups, so its two means are level lines.",
-        draw_columns(by_setups.assign(**papers), "Our setups, times", "Makespan cut (%)"),
+        draw_columns(by_setups.assign(**papers), "Factor on our setup times", "Makespan cut (%)"),
     )
 
 
