@@ -84,8 +84,9 @@ def _draw_curve(axes: Axes, line: Line, offset: float) -> None:
         band = {"step": "post", "alpha": 0.16, "linewidth": 0, "color": style["color"]}
         axes.fill_between(line.x, line.low, line.high, **band)
     # Staggered markers keep lines that coincide in sight.
-    gap = max(np.size(line.x) // 6, 1)
-    marked = (int(offset * gap), gap)
+    drawn = np.flatnonzero(np.isfinite(np.asarray(line.y, dtype=float)))
+    gap = max(len(drawn) // 6, 1)
+    marked = drawn[int(offset * gap) :: gap].tolist()
     axes.plot(line.x, line.y, drawstyle="steps-post", markevery=marked, gid="shown", **style)
 
 

@@ -121,7 +121,7 @@ ANNEALING = Study(
     note="The paper gives annealing 3 minutes on problem 1d, and CPLEX 46 hours. We anneal until "
     "cold. Our solver is HiGHS, with no first schedule, and a verdict speaks only of the time that "
     "it had. If it finds no schedule, the win is a walkover, by no known margin. `cpsat` is the "
-    "exact rival of today, here on one core.",
+    "exact rival of today, here on one core and from a greedy first schedule.",
     design={"algorithm": ["annealing", "milp"]},
     needs=[cooled, annealed],
     claims=[

@@ -9,7 +9,7 @@ import pandas as pd
 from lsbench.analysis.compare import Analysis, analyse
 from lsbench.report.comparison_plots import means_plots
 from lsbench.report.exhibits import Exhibit, Plot, Table
-from lsbench.workflows.studies.bee_figures import MEAN_RPD, TABLE_1, TABLE_2
+from lsbench.workflows.studies.bee_figures import MEAN_GAP, MEAN_RPD, TABLE_1, TABLE_2
 from lsbench.workflows.studies.claims import Claim, Study, direction, level, shown
 from lsbench.workflows.studies.estimates import Estimate, mean_of, means_of, share_of, slope_of
 from lsbench.workflows.studies.needs import Shortfall, short_of
@@ -19,6 +19,7 @@ from lsbench.workflows.studies.shapes import (
     draw_columns,
     proven_optima,
     side_by_side,
+    with_average,
 )
 
 _BEES, _EDA, *_RECONSTRUCTIONS = MEAN_RPD
@@ -130,7 +131,9 @@ RIVALS = Study(
     hours=0.7,
     title="The populations of the bee colony's rivals",
     note="The paper tunes only the bee colony. Here each rival is tuned in the same way, and "
-    f"`conf/algorithm/bee-colony-rivals.yaml` holds the populations in use. {_RECONSTRUCTED}",
+    "`conf/algorithm/bee-colony-rivals.yaml` holds the populations in use. The night leaves out "
+    "most shops of 80 jobs, and all of 120. In its runs only differential-evolution depends much "
+    "on its population, and its best is the largest that we tried.",
     design={"algorithm": [_EDA, *_RECONSTRUCTIONS], "population": []},
     exhibits=_rival_exhibits,
 )
@@ -151,26 +154,25 @@ def _beside_paper(
     name: str, title: str, caption: str, ours: pd.DataFrame, papers: pd.DataFrame
 ) -> Iterator[Table]:
     yield comparison(name, title, f"{caption} {_RECONSTRUCTED}".strip(), {}, ours[list(MEAN_RPD)])
-    yield comparison(f"{name}-paper", f"{title}, in the paper", "", {}, papers)
+    yield Table(f"{name}-paper", f"{title}, in the paper", "", papers, compare_from=len(_SIZE))
 
 
 def _small_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     caption = "Where no solver proved the optimum, the best schedule of any stands in for it."
-    ours = _rpd(runs).groupby(_SIZE).mean()
-    yield from _beside_paper(
-        "table-1", "Table 1: percent above the optimum", caption, ours, TABLE_1
-    )
+    ours, papers = _rpd(runs).groupby(_SIZE).mean(), with_average(TABLE_1, MEAN_GAP)
+    yield from _beside_paper("table-1", "Table 1: percent above the optimum", caption, ours, papers)
 
 
 SMALL = Study(
     name="bee-small",
     hours=0.1,
     title="The small grid",
-    note=f"{_BUDGET} It gives CPLEX 1,000 seconds, and proves 11 of 12 optima. Ours come from "
-    "`milp` and `cpsat`. The five searches share a decoder, which cannot build every schedule.",
+    note=f"{_BUDGET} It gives CPLEX 1,000 seconds, and proves 11 of 12 optima; its averages are "
+    "of those 11. Our optima come from `milp` and `cpsat`. The five searches share a decoder, "
+    "which cannot build every schedule.",
     design={"algorithm": [*MEAN_RPD, "milp"]},
     claims=[
-        shown("the bee colony's mean gap to the optimum", _gap, "0.52%"),
+        shown("the bee colony's mean gap to the optimum", _gap, f"{MEAN_GAP[_BEES]}%"),
         shown("the share of proven optima that it reaches", _share_optimal, "9 of 11"),
     ],
     exhibits=_small_exhibits,
@@ -178,8 +180,8 @@ SMALL = Study(
 
 
 def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
-    rpd = _rpd(runs)
-    yield from _beside_paper("table-2", "Table 2: mean RPD", "", rpd.groupby(_SIZE).mean(), TABLE_2)
+    rpd, papers = _rpd(runs), with_average(TABLE_2, MEAN_RPD)
+    yield from _beside_paper("table-2", "Table 2: mean RPD", "", rpd.groupby(_SIZE).mean(), papers)
     analysis = _analysed(runs, runs["algorithm"])
     yield from _means(analysis, "figure-5", "Figure 5: mean RPD", _RECONSTRUCTED)
     by_jobs = draw_columns(rpd.groupby("jobs").mean(), "Jobs", "Mean RPD (%)")

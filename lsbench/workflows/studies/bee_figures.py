@@ -27,6 +27,8 @@ TABLE_1 = _table(
     [0.0, 0.0, 1.4, 0.0, 3.1, 2.1],
     [0.0, 0.0, 0.9, 1.3, 2.5, 2.7],
 )
+# Its averages, which are of the 11 instances with a proven optimum.
+MEAN_GAP = dict(zip(MEAN_RPD, [0.52, 0.44, 0.68, 1.01, 1.1], strict=True))
 TABLE_2 = _table(
     [10, 40, 70, 100],
     [2, 4, 8],

@@ -24,10 +24,14 @@ def side_by_side(
     return table.loc[order, runs[arms].unique()].rename_axis(columns=None)
 
 
-def with_average(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with its index as text columns, and a last row of its means."""
+def with_average(table: pd.DataFrame, printed: Mapping[str, float] | None = None) -> pd.DataFrame:
+    """The table with its index as text columns, and a last row of its means, or a paper's own.
+
+    A column with a gap has no mean, as that would be of other cases than its neighbours'.
+    """
+    means = dict(printed or table.mean(skipna=False))
     keys = table.index.to_frame(index=False).astype(str)
-    last = dict.fromkeys(keys, "") | {keys.columns[0]: "Average"} | table.mean().to_dict()
+    last = dict.fromkeys(keys, "") | {keys.columns[0]: "Average"} | means
     return pd.concat([keys.join(table.reset_index(drop=True)), pd.DataFrame([last])])
 
 
