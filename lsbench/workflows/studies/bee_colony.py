@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from lsbench.analysis.compare import Analysis, analyse
@@ -15,6 +16,7 @@ from lsbench.workflows.studies.estimates import Estimate, mean_of, means_of, sha
 from lsbench.workflows.studies.needs import Shortfall, short_of
 from lsbench.workflows.studies.shapes import (
     SAME,
+    best_so_far,
     comparison,
     draw_columns,
     proven_optima,
@@ -28,6 +30,7 @@ _POPULATIONS = [5, 20, 40, 70, 100]
 _POINTS = " points"
 _LEVEL = 0.25  # points of RPD
 _MOST_OVER_BUDGET = 1.25
+_EARLIER = (0.01, 0.1)  # shares of a run
 _SIZE = ["jobs", "stages"]
 _BUDGET = (
     "The paper's budget is n²m milliseconds of CPU, in C++ on a 2.4 GHz Core i3. We give the same "
@@ -102,6 +105,8 @@ POPULATION = Study(
     hours=0.9,
     title="The population",
     note=f"{_BUDGET} {_STRATA} We read “statistically similar” as within {_LEVEL} points of RPD.",
+    hindsight="In the paper's time our code nearly converges with any of these populations, so "
+    "little is left to tell them apart. That also makes it easy for 20 to be level with 40.",
     design={"population": _POPULATIONS},
     needs=[_had_the_budget],
     claims=[
@@ -110,7 +115,12 @@ POPULATION = Study(
             partial(_leads, "population", [(20, 5), (20, 70), (20, 100)]),
             unit=_POINTS,
         ),
-        level("20 is level with 40", partial(_leads, "population", [(20, 40)]), _LEVEL, _POINTS),
+        level(
+            "a population of 20 is level with 40",
+            partial(_leads, "population", [(20, 40)]),
+            _LEVEL,
+            _POINTS,
+        ),
         shown("the mean RPD of 20", partial(_mean_rpd, "population", 20), "0.94%"),
     ],
     exhibits=_population_exhibits,
@@ -132,8 +142,9 @@ RIVALS = Study(
     title="The populations of the bee colony's rivals",
     note="The paper tunes only the bee colony. Here each rival is tuned in the same way, and "
     "`conf/algorithm/bee-colony-rivals.yaml` holds the populations in use. The night leaves out "
-    "most shops of 80 jobs, and all of 120. In its runs only differential-evolution depends much "
-    "on its population, and its best is the largest that we tried.",
+    "most shops of 80 jobs, and all of 120.",
+    hindsight="The best population of differential-evolution is the largest that we tried, so a "
+    "larger one may be better. The other three depend little on theirs.",
     design={"algorithm": [_EDA, *_RECONSTRUCTIONS], "population": []},
     exhibits=_rival_exhibits,
 )
@@ -179,9 +190,27 @@ SMALL = Study(
 )
 
 
+def _rpd_on_the_way(runs: pd.DataFrame) -> Table:
+    """Against the best run on each instance at the same moment."""
+    rows = {}
+    for share in _EARLIER:
+        values = [
+            best_so_far([p.seconds for p in trace], [p.objective for p in trace], share * end)
+            for trace, end in zip(runs["trace"], runs["seconds"], strict=True)
+        ]
+        stopped = runs.assign(objective=np.array(values))
+        if np.isfinite(stopped["objective"]).all():
+            rows[f"{100 * share:g}%"] = _rpd(stopped).groupby("jobs").mean().mean()
+    rows["100%"] = _rpd(runs).groupby("jobs").mean().mean()
+    table = pd.DataFrame(rows).T[list(MEAN_RPD)].rename_axis("share of the time").reset_index()
+    caption = "From the same runs' traces, as slower code would have ended. No verdict rests on it."
+    return Table("earlier", "Mean RPD earlier in the runs", caption, table, compare_from=1)
+
+
 def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     rpd, papers = _rpd(runs), with_average(TABLE_2, MEAN_RPD)
     yield from _beside_paper("table-2", "Table 2: mean RPD", "", rpd.groupby(_SIZE).mean(), papers)
+    yield _rpd_on_the_way(runs)
     analysis = _analysed(runs, runs["algorithm"])
     yield from _means(analysis, "figure-5", "Figure 5: mean RPD", _RECONSTRUCTED)
     by_jobs = draw_columns(rpd.groupby("jobs").mean(), "Jobs", "Mean RPD (%)")
@@ -199,17 +228,25 @@ LARGE = Study(
     note=f"{_BUDGET} {_STRATA} A mean RPD depends on the rivals, so only the ranking is judged. "
     "The paper finds the bee colony better on more jobs. In its Table 2 it is the lead over EDA "
     f"that grows, so we measure that, for each hundred jobs. {_RECONSTRUCTED}",
+    hindsight="In the paper's time our faster code brings all five to nearly the same makespans; "
+    "earlier in the same runs, the bee colony is further ahead. So equal time was a poor stand-in "
+    "for the paper's work, which it does not report. The three verdicts of “does not hold” say "
+    "that here a lead is under a tenth of the paper's, not that it is reversed, and each involves "
+    "our reconstructions. They are no evidence against the authors' own comparison. The bee colony "
+    "has the least mean RPD, and Figure 5, which makes no correction for the number of "
+    "comparisons, tells it from two of its rivals.",
     design={"algorithm": list(MEAN_RPD)},
     needs=[_had_the_budget],
     claims=[
         _beats("the bee colony beats EDA", [_BEES], [_EDA]),
-        _beats("it beats the three reconstructed rivals", [_BEES], _RECONSTRUCTIONS),
-        _beats("EDA beats those three too", [_EDA], _RECONSTRUCTIONS),
-        _beats("frog leaping is the worst of those", _RECONSTRUCTIONS[:-1], [_FROGS]),
+        _beats("the bee colony beats our three reconstructed rivals", [_BEES], _RECONSTRUCTIONS),
+        _beats("EDA beats the same three", [_EDA], _RECONSTRUCTIONS),
+        _beats("frog leaping is the worst of the three", _RECONSTRUCTIONS[:-1], [_FROGS]),
         direction("the bee colony's lead grows with the jobs", _growth_of_lead, 0.9, _POINTS),
         *_MEANS,
     ],
     exhibits=_large_exhibits,
+    traced=True,
 )
 LARGE_TABLE_2 = replace(
     LARGE,
@@ -218,5 +255,6 @@ LARGE_TABLE_2 = replace(
     title="The large grid of its Table 2: 10 to 100 jobs",
     note="The paper's table has other numbers of jobs than its text. This is the same experiment "
     "on those, so its claims are judged once, above.",
+    hindsight="",
     claims=_MEANS,
 )

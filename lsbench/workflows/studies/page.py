@@ -105,6 +105,11 @@ def _in_brief(paper: Paper, outcomes: Mapping[str, Outcome]) -> str:
             parts.append(f"*{fate}:* {'; '.join(statements)}.")
     if waiting := [outcome.study.name for outcome in own if outcome not in run]:
         parts.append(f"*Not run:* {', '.join(f'[{name}](#{name})' for name in waiting)}.")
+    parts += [
+        f"*[Read with care](#{outcome.study.name}):* {_hindsight(outcome).partition('. ')[0]}."
+        for outcome in run
+        if _hindsight(outcome) and any(each.verdict is Verdict.FAILS for each in outcome.findings)
+    ]
     return " ".join([*parts, f"*Our assumptions:* {paper.assumptions}."])
 
 
@@ -125,8 +130,15 @@ def _section(outcome: Outcome) -> Iterator[str]:
     if outcome.findings:
         headings = ["Claim", "Paper", "Needs", "Ours", "Cases", "Verdict"]
         yield markdown_table(headings, map(_row, outcome.findings))
+    if hindsight := _hindsight(outcome):
+        yield f"**In hindsight.** {hindsight}"
     for exhibit in outcome.exhibits:
         yield from _shown(exhibit)
+
+
+def _hindsight(outcome: Outcome) -> str:
+    at_night = isinstance(outcome.source, StudyRuns) and outcome.source.origin.scale == "night"
+    return outcome.study.hindsight * at_night
 
 
 def _row(finding: Finding) -> list[str]:

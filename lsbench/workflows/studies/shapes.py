@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lsbench.analysis.wording import natural_order
 from lsbench.report.exhibits import Table
@@ -57,7 +57,7 @@ def draw_columns(table: pd.DataFrame, x_label: str, y_label: str) -> Figure:
 
 
 def best_so_far(
-    moments: Sequence[float], values: Sequence[float], grid: NDArray[np.float64]
+    moments: Sequence[float], values: Sequence[float], grid: ArrayLike
 ) -> NDArray[np.float64]:
     """A trace's value at each point of the grid; infinite before its first schedule."""
     return np.array([np.inf, *values])[np.searchsorted(moments, grid, side="right")]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lsbench.parallel.request import Point
 from lsbench.report.lines import Line, draw_lines
 from lsbench.workflows.studies.catalogue import STUDIES
 from lsbench.workflows.studies.shapes import with_average
@@ -37,3 +38,17 @@ def test_a_curve_of_one_point_has_a_marker():
     values = np.append(np.full(71, np.nan), 5)
     figure = draw_lines([Line("milp", 0, np.arange(72), values)], "Seconds", "Excess")
     assert figure.axes[0].lines[0].get_markevery() == [71]
+
+
+@pytest.mark.slow
+def test_an_earlier_rpd_is_of_the_best_schedules_at_that_moment():
+    def trace(run):
+        if run.algorithm == "bee-colony":
+            return [Point(0, 1, 1100), Point(0.05 * run.seconds, 2, 1000)]
+        return [Point(0, 1, 1210), Point(0.5 * run.seconds, 2, 1000)]
+
+    runs = made_up("bee-large", lambda run: 1000)
+    runs["trace"] = list(map(trace, runs.itertuples()))
+    table = next(each for each in STUDIES["bee-large"].exhibits(runs) if each.name == "earlier")
+    assert table.frame["eda"].tolist() == pytest.approx([10, 21, 0])
+    assert table.frame["bee-colony"].tolist() == [0, 0, 0]

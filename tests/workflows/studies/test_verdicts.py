@@ -168,6 +168,7 @@ def test_every_study_runs_at_the_quick_scale_and_is_judged(tmp_path):
     assert set(decided["study"]) <= {"two-stage-small", "two-stage-large"}
     page = tmp_path / "quick" / "README.md"
     assert page.read_text(encoding="utf-8").count("\nScale quick: ") == len(STUDIES)
+    assert "In hindsight" not in page.read_text(encoding="utf-8")
     for link in links(page):
         text = (page.parent / link).read_text(encoding="utf-8")
         assert not re.search(r"\b(nan|inf)\b", text), link
