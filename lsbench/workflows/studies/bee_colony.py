@@ -234,7 +234,7 @@ LARGE = Study(
     "that here a lead is under a tenth of the paper's, not that it is reversed, and each involves "
     "our reconstructions. They are no evidence against the authors' own comparison. The bee colony "
     "has the least mean RPD, and Figure 5, which makes no correction for the number of "
-    "comparisons, tells it from two of its rivals.",
+    "comparisons, tells it from two of its rivals. On the next grid no two can be told apart.",
     design={"algorithm": list(MEAN_RPD)},
     needs=[_had_the_budget],
     claims=[
