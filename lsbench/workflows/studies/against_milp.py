@@ -21,7 +21,7 @@ from lsbench.workflows.studies.needs import (
     has,
     short_of,
 )
-from lsbench.workflows.studies.shapes import SAME, best_so_far, comparison, side_by_side
+from lsbench.workflows.studies.shapes import SAME, best_by_seconds, comparison, side_by_side
 
 _STEPS = 72
 _SOLVER_SECONDS = 60
@@ -88,7 +88,7 @@ def _over_time(figure: int, runs: pd.DataFrame) -> Plot:
 
 def _median_excess(runs: pd.DataFrame, grid: NDArray[np.float64]) -> NDArray[np.float64]:
     curves = [
-        best_so_far([p.seconds for p in trace], [p.objective for p in trace], grid) / best
+        best_by_seconds(trace, grid) / best
         for trace, best in zip(runs["trace"], runs["best"], strict=True)
     ]
     excess = 100 * (np.median(curves, axis=0) - 1)

@@ -16,7 +16,7 @@ from lsbench.workflows.studies.estimates import Estimate, mean_of, means_of, sha
 from lsbench.workflows.studies.needs import Shortfall, short_of
 from lsbench.workflows.studies.shapes import (
     SAME,
-    best_so_far,
+    best_by_seconds,
     comparison,
     draw_columns,
     proven_optima,
@@ -57,6 +57,11 @@ def _rpd(runs: pd.DataFrame, arms: str = "algorithm") -> pd.DataFrame:
     best = runs.groupby("instance")["objective"].transform("min")
     runs = runs.assign(rpd=100 * (runs["objective"] / best - 1))
     return side_by_side(runs, [*_SIZE, "instance"], arms, "rpd")
+
+
+def _mean_rpds(runs: pd.DataFrame, arms: str = "algorithm") -> pd.Series:
+    """Of each arm. Each number of jobs weighs alike."""
+    return _rpd(runs, arms).groupby("jobs").mean().mean()
 
 
 def _leads(arms: str, pairs: Sequence[tuple[object, object]], runs: pd.DataFrame) -> list[Estimate]:
@@ -129,7 +134,7 @@ POPULATION = Study(
 
 def _rival_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     runs = runs.assign(arm=list(zip(runs["algorithm"], runs["population"], strict=True)))
-    means = _rpd(runs, "arm").groupby("jobs").mean().mean()
+    means = _mean_rpds(runs, "arm")
     table = means.set_axis(pd.MultiIndex.from_tuples(means.index)).unstack().rename(columns=str)
     caption = f"RPD is against the best run of any rival. {_RECONSTRUCTED}"
     table = table.rename_axis("name").reset_index()
@@ -190,18 +195,18 @@ SMALL = Study(
 )
 
 
-def _rpd_on_the_way(runs: pd.DataFrame) -> Table:
+def _earlier_rpd(runs: pd.DataFrame) -> Table:
     """Against the best run on each instance at the same moment."""
     rows = {}
     for share in _EARLIER:
         values = [
-            best_so_far([p.seconds for p in trace], [p.objective for p in trace], share * end)
+            best_by_seconds(trace, share * end)
             for trace, end in zip(runs["trace"], runs["seconds"], strict=True)
         ]
         stopped = runs.assign(objective=np.array(values))
         if np.isfinite(stopped["objective"]).all():
-            rows[f"{100 * share:g}%"] = _rpd(stopped).groupby("jobs").mean().mean()
-    rows["100%"] = _rpd(runs).groupby("jobs").mean().mean()
+            rows[f"{100 * share:g}%"] = _mean_rpds(stopped)
+    rows["100%"] = _mean_rpds(runs)
     table = pd.DataFrame(rows).T[list(MEAN_RPD)].rename_axis("share of the time").reset_index()
     caption = "From the same runs' traces, as slower code would have ended. No verdict rests on it."
     return Table("earlier", "Mean RPD earlier in the runs", caption, table, compare_from=1)
@@ -210,7 +215,7 @@ def _rpd_on_the_way(runs: pd.DataFrame) -> Table:
 def _large_exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     rpd, papers = _rpd(runs), with_average(TABLE_2, MEAN_RPD)
     yield from _beside_paper("table-2", "Table 2: mean RPD", "", rpd.groupby(_SIZE).mean(), papers)
-    yield _rpd_on_the_way(runs)
+    yield _earlier_rpd(runs)
     analysis = _analysed(runs, runs["algorithm"])
     yield from _means(analysis, "figure-5", "Figure 5: mean RPD", _RECONSTRUCTED)
     by_jobs = draw_columns(rpd.groupby("jobs").mean(), "Jobs", "Mean RPD (%)")

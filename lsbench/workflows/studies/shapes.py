@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 from lsbench.analysis.wording import natural_order
+from lsbench.parallel.request import Point
 from lsbench.report.exhibits import Table
 from lsbench.report.lines import Line, draw_lines
 
@@ -61,3 +62,7 @@ def best_so_far(
 ) -> NDArray[np.float64]:
     """A trace's value at each point of the grid; infinite before its first schedule."""
     return np.array([np.inf, *values])[np.searchsorted(moments, grid, side="right")]
+
+
+def best_by_seconds(trace: Sequence[Point], seconds: ArrayLike) -> NDArray[np.float64]:
+    return best_so_far([p.seconds for p in trace], [p.objective for p in trace], seconds)
