@@ -84,6 +84,6 @@ def baseline_table(baseline: Baseline, names: Collection[str] = ()) -> Table:
     caption = (
         f"Mean RPD from the records of edition {edition(records)}, on {len(names)} instances, "
         f"after {baseline.budget} on {baseline.hardware}. Solved counts the instances with a "
-        "schedule. A dash means that some of the family have none."
+        "schedule. A dash means that at least one instance of the family has no schedule."
     )
     return Table("baseline", "Baseline", caption, table.reset_index(drop=True), own_headings=True)

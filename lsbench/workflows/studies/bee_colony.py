@@ -110,7 +110,7 @@ POPULATION = Study(
     hours=0.9,
     title="The population",
     note=f"{_BUDGET} {_STRATA} We read “statistically similar” as within {_LEVEL} points of RPD.",
-    hindsight="In the paper's time our code nearly converges with any of these populations, so "
+    hindsight="Within the paper's time limit our code nearly converges with any population, so "
     "little is left to tell them apart. That also makes it easy for 20 to be level with 40.",
     design={"population": _POPULATIONS},
     needs=[_had_the_budget],
@@ -233,13 +233,14 @@ LARGE = Study(
     note=f"{_BUDGET} {_STRATA} A mean RPD depends on the rivals, so only the ranking is judged. "
     "The paper finds the bee colony better on more jobs. In its Table 2 it is the lead over EDA "
     f"that grows, so we measure that, for each hundred jobs. {_RECONSTRUCTED}",
-    hindsight="In the paper's time our faster code brings all five to nearly the same makespans; "
-    "earlier in the same runs, the bee colony is further ahead. So equal time was a poor stand-in "
-    "for the paper's work, which it does not report. The three verdicts of “does not hold” say "
-    "that here a lead is under a tenth of the paper's, not that it is reversed, and each involves "
-    "our reconstructions. They are no evidence against the authors' own comparison. The bee colony "
-    "has the least mean RPD, and Figure 5, which makes no correction for the number of "
-    "comparisons, tells it from two of its rivals. On the next grid no two can be told apart.",
+    hindsight="Within the paper's time limit our faster code brings all five searches to nearly "
+    "the same makespans; earlier in the same runs, the bee colony is further ahead. So the same "
+    "time limit was a poor match for the paper's number of evaluations, which it does not report. "
+    "The three verdicts of “does not hold” say that here a lead is under a tenth of the paper's, "
+    "not that it is reversed, and each involves our reconstructions. They are no evidence against "
+    "the authors' own comparison. The bee colony has the least mean RPD, and Figure 5, which makes "
+    "no correction for the number of comparisons, tells it from two of its rivals. In "
+    "`bee-large-table-2` no two can be told apart.",
     design={"algorithm": list(MEAN_RPD)},
     needs=[_had_the_budget],
     claims=[
