@@ -6,8 +6,11 @@ a file is named by all that its code depends on, and is used only if its checksu
 """
 
 import hashlib
+import itertools
+import os
 import pickle
 import re
+import secrets
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,12 +21,12 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, dispatcher, serialize
+from numba.core import bytecode, caching, compiler, dispatcher, serialize
 
 from lsbench.atomic import replace_file
 from lsbench.resources import CACHE_VARIABLE, cache_folders, warn_once, write_to_cache
 
-_FORMAT = 2
+_FORMAT = 3
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
@@ -93,6 +96,14 @@ def caching_within(folder: Path, version: str) -> Iterator[None]:
         dispatcher.FunctionCache = before
 
 
+def _number_functions_apart() -> None:
+    """numba tells namesakes apart by a count, which starts at 1 in every process.
+
+    Code from two processes could so share a symbol, and call each other's (numba's bug 10486).
+    """
+    bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
+
+
 def _hash(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
@@ -113,3 +124,7 @@ def _read(folder: Path, name: Path) -> bytes | None:
 
 def _write(folder: Path, name: Path, body: bytes) -> None:
     replace_file(folder / name, _checksum(name, body) + body, durable=False)
+
+
+_number_functions_apart()
+os.register_at_fork(after_in_child=_number_functions_apart)

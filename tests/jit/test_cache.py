@@ -130,6 +130,36 @@ def test_a_compiled_plugin_survives_damage_to_every_file_of_the_cache(cache):
     assert [solved(plugin), solved(plugin)] == [(objective, True), (objective, False)]
 
 
+READER = """
+from numba import njit
+
+@njit(cache=True)
+def search(run, rng):
+    print(run.{}[0])
+    run.evaluate_steps(run.steps)
+"""
+
+
+@pytest.mark.slow
+def test_plugins_that_two_processes_cached_keep_their_own_code(tmp_path):
+    def read(*arrays):
+        code = (
+            "import sys, lsbench as ls\n"
+            "job = ls.Job('J', [ls.Operation({'M': 1})], due=7, weight=3)\n"
+            "shop = ls.Instance('one', [ls.Machine('M')], [job])\n"
+            "for name in sys.argv[1:]: ls.solve(shop, f'{name}.py', evaluations=1)"
+        )
+        # The hash seed is part of some symbols, and would hide the clash now and then.
+        options = {"cwd": tmp_path, "env": os.environ | {"PYTHONHASHSEED": "0"}, "text": True}
+        return subprocess.check_output([sys.executable, "-c", code, *arrays], **options).split()
+
+    for array in ("release", "due", "weight"):
+        (tmp_path / f"{array}.py").write_text(READER.format(array))
+    read("release")  # so that the next two compile just their own code, in the same steps
+    assert [read("due"), read("weight")] == [["7.0"], ["3.0"]]
+    assert read("due", "weight") == ["7.0", "3.0"]
+
+
 def in_a_new_process(*wrapper, **variables):
     code = "from tests.jit.test_cache import compiles; print(compiles())"
     options = {"cwd": ROOT, "env": os.environ | variables, "text": True}
