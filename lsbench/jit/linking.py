@@ -45,13 +45,13 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         """Just enough to shrink the code that each caller will copy."""
         module.data_layout = self._codegen._data_layout
-        builder = self._codegen._pass_builder(opt=1)
         for function in (each for each in module.functions if not each.is_declaration):
             passes = llvm.create_new_function_pass_manager()
             passes.add_sroa_pass()
             passes.add_instruction_combine_pass()
             passes.add_simplify_cfg_pass()
-            passes.run(function, builder)
+            # A builder serves once: each run leaves callbacks in it that point into a dead stack.
+            passes.run(function, self._codegen._pass_builder(opt=1))
 
     def finalize(self) -> None:
         self._own = {function.name for function in self.get_defined_functions()}

@@ -190,7 +190,6 @@ def test_arguments_with_defaults_are_checked_parameters():
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_compiled_code_sees_the_same_run_as_python():
     def every_call(run, rng, values):
         weights = np.arange(run.sublots) + 1
