@@ -136,11 +136,19 @@ def test_islands_resume_from_a_checkpoint_after_a_lost_node(run, monkeypatch, tm
     sweep = one_shop, "replicates=1", "islands=6", "budget.evaluations=1000"
     toy = "parameters.pause=0.003", "parameters.topology=mesh", f"parameters.diary='{tmp_path}'"
 
-    def lose_a_node():
-        if not saved_runs(tmp_path / "out"):
+    versions = set()
+
+    def is_spread():
+        if not all((tmp_path / f"{island}.txt").exists() for island in range(6)):
             return False
-        hosts = {read_diary(tmp_path, island)[-1][0] for island in (0, 5)}
-        return len(hosts) == 2 and not second.kill()
+        return len({host for i in (0, 5) for host, _ in read_diary(tmp_path, i)[-1:]}) == 2
+
+    def lose_a_node():
+        """An earlier checkpoint than the third may hold an island that has yet to begin."""
+        if is_spread():
+            saved = (tmp_path / "out" / "checkpoints").glob("*.checkpoint")
+            versions.update(file.stat().st_mtime_ns for file in saved)
+        return len(versions) >= 3 and not second.kill()
 
     with cluster(cpus=1) as ray:
         second = ray.add()
