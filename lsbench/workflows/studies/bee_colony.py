@@ -110,8 +110,6 @@ POPULATION = Study(
     hours=0.9,
     title="The population",
     note=f"{_BUDGET} {_STRATA} We read “statistically similar” as within {_LEVEL} points of RPD.",
-    hindsight="Within the paper's time limit our code nearly converges with any population, so "
-    "little is left to tell them apart. That also makes it easy for 20 to be level with 40.",
     design={"population": _POPULATIONS},
     needs=[_had_the_budget],
     claims=[
@@ -148,8 +146,6 @@ RIVALS = Study(
     note="The paper tunes only the bee colony. Here each rival is tuned in the same way, and "
     "`conf/algorithm/bee-colony-rivals.yaml` holds the populations in use. The night leaves out "
     "most shops of 80 jobs, and all of 120.",
-    hindsight="The best population of differential-evolution is the largest that we tried, so a "
-    "larger one may be better. The other three depend little on theirs.",
     design={"algorithm": [_EDA, *_RECONSTRUCTIONS], "population": []},
     exhibits=_rival_exhibits,
 )
@@ -233,14 +229,6 @@ LARGE = Study(
     note=f"{_BUDGET} {_STRATA} A mean RPD depends on the rivals, so only the ranking is judged. "
     "The paper finds the bee colony better on more jobs. In its Table 2 it is the lead over EDA "
     f"that grows, so we measure that, for each hundred jobs. {_RECONSTRUCTED}",
-    hindsight="Within the paper's time limit our faster code brings all five searches to nearly "
-    "the same makespans; earlier in the same runs, the bee colony is further ahead. So the same "
-    "time limit was a poor match for the paper's number of evaluations, which it does not report. "
-    "The three verdicts of “does not hold” say that here a lead is under a tenth of the paper's, "
-    "not that it is reversed, and each involves our reconstructions. They are no evidence against "
-    "the authors' own comparison. The bee colony has the least mean RPD, and Figure 5, which makes "
-    "no correction for the number of comparisons, tells it from two of its rivals. In "
-    "`bee-large-table-2` no two can be told apart.",
     design={"algorithm": list(MEAN_RPD)},
     needs=[_had_the_budget],
     claims=[
@@ -261,6 +249,5 @@ LARGE_TABLE_2 = replace(
     title="The large grid of its Table 2: 10 to 100 jobs",
     note="The paper's table has other numbers of jobs than its text. This is the same experiment "
     "on those, so its claims are judged once, above.",
-    hindsight="",
     claims=_MEANS,
 )

@@ -116,9 +116,6 @@ class Study:
     name: str
     title: str
     note: str  # the paper's budget, and whatever else a reader must know
-    # What the night's runs showed of the design, which stays as it was. If a claim did not hold,
-    # the first sentence also stands in the summary.
-    hindsight: str = ""
     hours: float  # of CPU at the night scale, roughly
     design: Mapping[str, Sequence[object]]  # the columns that the runs must have, with these values
     needs: Sequence[Need] = ()  # of every claim

@@ -137,8 +137,8 @@ def _section(outcome: Outcome) -> Iterator[str]:
 
 
 def _hindsight(outcome: Outcome) -> str:
-    at_night = isinstance(outcome.source, StudyRuns) and outcome.source.origin.scale == "night"
-    return outcome.study.hindsight * at_night
+    source = outcome.source
+    return markdown_text(source.origin.hindsight) if isinstance(source, StudyRuns) else ""
 
 
 def _row(finding: Finding) -> list[str]:

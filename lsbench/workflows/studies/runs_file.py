@@ -32,12 +32,15 @@ SHARES = np.linspace(0.05, 1, 20)
 _MOMENTS = np.geomspace(1e-4, 1, 17)
 
 
-class Origin(msgspec.Struct, frozen=True):
+class Origin(msgspec.Struct, frozen=True, omit_defaults=True):
     scale: Scale
     command: str
     hardware: str
     date: str
     runs: int
+    # What these runs showed of the design, added by hand. If a claim did not hold, its first
+    # sentence also stands in the summary.
+    hindsight: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,9 +91,6 @@ STUDY = Study(
     note="This instance is the paper's own, so its sizes are judged. The paper solves each case to "
     "optimality. Ours is the best schedule of any algorithm. A case is one replicate, and the "
     "interval is the range of the replicates.",
-    hindsight="The runs were a little short: with 6 and 7 sublots the replicates differ by up to a "
-    "third of a point. That leaves the seventh sublot open. `scale=paper` gives `auto` a minute "
-    "for each case, which is 0.7 CPU-hours.",
     design={
         "algorithm": ["annealing"],
         "source": [f"hffs-{shop}" for shop in _SHOPS],

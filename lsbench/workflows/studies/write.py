@@ -55,7 +55,12 @@ def _source(
         reason = new.reason
     elif new.origin.scale in _PREVIEWS and old.origin.scale not in _PREVIEWS:
         reason = f"it is at the scale {new.origin.scale}"
+    elif new.origin.hindsight or not old.origin.hindsight:
+        return new
+    elif new.text == old.text:
+        return old
     else:
+        say(f"{study.name} has other runs now, so its hindsight is dropped: {old.origin.hindsight}")
         return new
     if reason != NOT_RUN:
         say(f"{study.name} keeps its runs at the scale {old.origin.scale}: in {runs}, {reason}.")

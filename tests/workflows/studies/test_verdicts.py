@@ -1,5 +1,6 @@
 """The studies' configs, and `lsbench verdicts` on real stores."""
 
+import json
 import re
 import shutil
 import sqlite3
@@ -127,6 +128,21 @@ def test_a_study_with_a_gap_is_not_judged(stored, tmp_path, damage, reason):
     assert not (tmp_path / "out").exists()
 
 
+def test_hindsight_lasts_as_long_as_the_runs_that_it_is_about(stored, tmp_path):
+    def page_has_it():
+        write_verdicts(stored, tmp_path, said.append)
+        return "**In hindsight.** Too short" in (tmp_path / "README.md").read_text("utf-8")
+
+    said, runs = [], tmp_path / "runs" / f"{STUDY}.csv"
+    assert not page_has_it()
+    origin = runs.with_suffix(".json")
+    origin.write_text(json.dumps(json.loads(origin.read_text()) | {"hindsight": "Too short."}))
+    assert (page_has_it(), said) == (True, [])
+    pd.read_csv(runs).assign(seconds=99).to_csv(runs, index=False)
+    assert not page_has_it()
+    assert said == [f"{STUDY} has other runs now, so its hindsight is dropped: Too short."]
+
+
 def test_only_its_own_earlier_files_are_replaced(stored, tmp_path):
     write_verdicts(stored, tmp_path)
     page, old, mine = tmp_path / "README.md", tmp_path / "tables/old.csv", tmp_path / "tables/my.md"
@@ -168,7 +184,6 @@ def test_every_study_runs_at_the_quick_scale_and_is_judged(tmp_path):
     assert set(decided["study"]) <= {"two-stage-small", "two-stage-large"}
     page = tmp_path / "quick" / "README.md"
     assert page.read_text(encoding="utf-8").count("\nScale quick: ") == len(STUDIES)
-    assert "In hindsight" not in page.read_text(encoding="utf-8")
     for link in links(page):
         text = (page.parent / link).read_text(encoding="utf-8")
         assert not re.search(r"\b(nan|inf)\b", text), link
