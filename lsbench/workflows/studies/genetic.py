@@ -19,7 +19,7 @@ _CUTS = gain(_PAPER[1], _PAPER)
 _SLIGHT = 1  # percent
 _NOTE = (
     f"The paper's figures end at {GENERATIONS:,} generations, and so do our runs. Each island has "
-    "the sequential run's whole population."
+    "the sequential run's whole population, so more islands also do more work."
 )
 
 
@@ -67,7 +67,7 @@ ISLANDS = Study(
 )
 PROBLEMS = Study(
     name="genetic-problems",
-    hours=0.5,
+    hours=0.8,
     title="Islands on problems 3 to 5",
     note=_NOTE,
     design={"algorithm": ["genetic"], "islands": [1, 24]},
