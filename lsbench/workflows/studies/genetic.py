@@ -109,7 +109,7 @@ PARAMETERS = Study(
 
 TOPOLOGIES = Study(
     name="genetic-topologies",
-    hours=0.5,
+    hours=1.0,
     title="Topologies of 24 islands",
     note=_NOTE,
     design={"algorithm": ["ring", "mesh", "full"]},
