@@ -94,7 +94,7 @@ def _stay_good(across: str, measure: Measure) -> Claim:
 
 PARAMETERS = Study(
     name="genetic-parameters",
-    hours=1.0,
+    hours=1.8,
     title="The ten parameter sets",
     note=f"{_NOTE} The figure is the rank correlation of the sets' mean makespans, and a case is "
     "one set.",
