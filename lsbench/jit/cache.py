@@ -97,9 +97,10 @@ def caching_within(folder: Path, version: str) -> Iterator[None]:
 
 
 def _number_functions_apart() -> None:
-    """numba tells namesakes apart by a count, which starts at 1 in every process.
+    """Start numba's count of functions at random, and not at 1 in every process.
 
-    Code from two processes could so share a symbol, and call each other's (numba's bug 10486).
+    The count is all that tells two closures of one name apart. Code that two processes cached
+    could otherwise share a symbol, and run the wrong closure (numba's bug 10486).
     """
     bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
 

@@ -55,16 +55,22 @@ def _source(
         reason = new.reason
     elif new.origin.scale in _PREVIEWS and old.origin.scale not in _PREVIEWS:
         reason = f"it is at the scale {new.origin.scale}"
-    elif new.origin.hindsight or not old.origin.hindsight:
-        return new
-    elif new.text == old.text:
-        return old
     else:
-        say(f"{study.name} has other runs now, so its hindsight is dropped: {old.origin.hindsight}")
-        return new
+        return _with_hindsight(study, new, old, say)
     if reason != NOT_RUN:
         say(f"{study.name} keeps its runs at the scale {old.origin.scale}: in {runs}, {reason}.")
     return old
+
+
+def _with_hindsight(
+    study: Study, new: StudyRuns, old: StudyRuns, say: Callable[[str], None]
+) -> StudyRuns:
+    """A store has no hindsight, so the published one is kept while the runs are the same."""
+    if old.origin.hindsight and not new.origin.hindsight:
+        if new.text == old.text:
+            return old
+        say(f"{study.name} has other runs now, so its hindsight is dropped: {old.origin.hindsight}")
+    return new
 
 
 def _examined(study: Study, source: StudyRuns | Unusable) -> Outcome:
