@@ -14,6 +14,8 @@ from typing import Any
 
 import psutil
 
+_PYTHON = (sys.executable, "-I", "-S")
+_LAUNCH = Path(__file__).with_name("launch.py")
 # Its input ends when this process does, even by SIGKILL, when no handler of ours could run.
 _GUARD = "import os, sys; group = int(input()); sys.stdin.read(); os.killpg(group, 9)"
 
@@ -22,20 +24,18 @@ def run_process(
     words: Sequence[str], folder: Path, log: Path, deadline: float | None, stop: threading.Event
 ) -> str | None:
     """What went wrong, if anything. Being stopped on request is not wrong."""
-    guard = [sys.executable, "-I", "-S", "-c", _GUARD]
+    guard, launch = [*_PYTHON, "-c", _GUARD], [*_PYTHON, str(_LAUNCH), *words]
     with (
         log.open("wb") as stderr,
         subprocess.Popen(guard, stdin=PIPE, stderr=DEVNULL, start_new_session=True) as guarding,
     ):
         try:
-            streams: Any = {"stdin": DEVNULL, "stdout": DEVNULL, "stderr": stderr}
-            process = subprocess.Popen(words, cwd=folder, start_new_session=True, **streams)
+            # The new process tells the guard its group, as this one may be killed before it could.
+            streams: Any = {"stdin": DEVNULL, "stdout": guarding.stdin, "stderr": stderr}
+            process = subprocess.Popen(launch, cwd=folder, start_new_session=True, **streams)
         except (OSError, ValueError) as error:
             return f"cannot start {Path(words[0]).name}: {getattr(error, 'strerror', error)}"
         try:
-            assert guarding.stdin is not None
-            guarding.stdin.write(b"%d\n" % process.pid)
-            guarding.stdin.flush()
             return _outcome(process, deadline, stop)
         finally:
             _kill_family(process)
