@@ -50,7 +50,7 @@ def _arm_exhibits(figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]:
 
 ISLANDS = Study(
     name="genetic-islands",
-    hours=1.6,
+    hours=2.7,
     title="1 to 48 islands, on problem 2",
     note=f"{_NOTE} `longer-8` is one island with eight times the generations.",
     design={"algorithm": ["genetic"], "islands": [1, 8, 48]},
@@ -122,7 +122,7 @@ TOPOLOGIES = Study(
 _OVER_OTHER_POLICIES = partial(gains_over, ["random-random", "best-worst"], "best-random")
 POLICIES = Study(
     name="genetic-policies",
-    hours=0.5,
+    hours=1.0,
     title="Migration policies of 24 islands",
     note=f"{_NOTE} We read the paper's “slightly” as within {_SLIGHT}%.",
     design={"algorithm": ["random-random", "best-random", "best-worst"]},

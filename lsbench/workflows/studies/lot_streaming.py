@@ -49,12 +49,13 @@ def _exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
     ours = means.loc[usual]
     columns: dict[str, pd.Series] = {}
     for shop, variants in zip(_SHOPS, ("ab", "cd"), strict=True):
-        columns |= {f"{shop} {variant}": ours[variant].round() for variant in variants}
+        columns |= {f"{shop} {variant}": ours[variant] for variant in variants}
         columns |= {f"{shop} gain": ours[shop], f"paper's {shop}": _PAPER[shop].reindex(ours.index)}
     yield Table(
         "table-3",
         "Table 3: makespans without and with lot streaming",
-        f"Variants b and d are split. Gains are in percent, with our setups × {usual:g}.",
+        f"Variants b and d are split. Gains are in percent, with our setups × {usual:g}. A row "
+        "averages each column over its problem's cases, so its gain is the mean of their gains.",
         with_average(pd.DataFrame(columns)),
     )
     by_setups = gains.groupby("setups")[_SHOPS].mean().rename(index="{:g}".format)
