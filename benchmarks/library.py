@@ -1,8 +1,8 @@
 """How the library is made: its instances, its proofs and its baseline.
 
-python benchmarks/library.py draw               add the instances of KINDS that it lacks
-python benchmarks/library.py prove SELECTION S  give cpsat S seconds on each open instance
-python benchmarks/library.py baseline FOLDER    take it from the runs of experiment=library
+python benchmarks/library.py draw                      add the instances of KINDS that it lacks
+python benchmarks/library.py prove SOLVER SELECTION S  give it S seconds on each open instance
+python benchmarks/library.py baseline FOLDER           take it from the runs of experiment=library
 
 An instance never changes once it is in the library. Records come by `lsbench library submit`.
 """
@@ -24,6 +24,7 @@ from lsbench.parallel.solve import solve
 from lsbench.search.budget import Budget
 from lsbench.shop.instance import Instance
 from lsbench.workflows.library import baseline
+from lsbench.workflows.library.from_runs import SOLVERS
 from lsbench.workflows.library.page import write_page
 
 # Low seeds are left for tuning, and for the examples of the manual.
@@ -178,18 +179,19 @@ def draw() -> None:
         write_versioned(FILE, FORMAT, {"instances": listing})
 
 
-def prove(selection: str, seconds: float) -> None:
-    """An experiment cannot give `cpsat` a start, and a proof comes far sooner with one."""
-    solver, today = catalogue.load("cpsat"), datetime.now(UTC).date().isoformat()
-    credit = Credit("cpsat", f"{seconds:g} s on 1 core, from the record", cpu_model(), today)
+def prove(name: str, selection: str, seconds: float) -> None:
+    """An experiment cannot give a solver a start, and a proof comes far sooner with one."""
+    solver, today = catalogue.load(name), datetime.now(UTC).date().isoformat()
+    credit = Credit(name, f"{seconds:g} s on 1 core, from the record", cpu_model(), today)
     for entry in select(selection):
-        if (record := record_of(entry)) and not record.proven:
+        record = record_of(entry)
+        if record and not record.proven and not solver.obstacle(entry.instance()):
             instance, budget = entry.instance(), Budget(seconds=seconds)
             result = solve(
                 instance, solver, solver.parameters(), budget, 1, start=schedule_of(entry)
             )
             offer_schedule(entry, result.schedule, credit)
-            offer_bound(entry, result.bound, f"cpsat, {seconds:g} s on 1 core")
+            offer_bound(entry, result.bound, f"{name}, {seconds:g} s on 1 core")
             print(f"{entry.name}: {result.objective:.10g}, bound {result.bound:.10g}", flush=True)
     write_page()
 
@@ -209,6 +211,7 @@ def main() -> None:
     steps = parser.add_subparsers(dest="step", required=True)
     steps.add_parser("draw")
     proof = steps.add_parser("prove")
+    proof.add_argument("solver", choices=SOLVERS)
     proof.add_argument("selection")
     proof.add_argument("seconds", type=float)
     steps.add_parser("baseline").add_argument("folder", type=Path)
@@ -216,7 +219,7 @@ def main() -> None:
     if options.step == "draw":
         draw()
     elif options.step == "prove":
-        prove(options.selection, options.seconds)
+        prove(options.solver, options.selection, options.seconds)
     else:
         take_baseline(options.folder)
 

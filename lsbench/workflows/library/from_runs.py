@@ -17,7 +17,7 @@ from lsbench.library.entries import Entry, entries, entry_of
 from lsbench.library.records import Credit, Record, beats, offer_bound, offer_schedule, record_of
 
 # A schedule can be checked and a bound cannot, so only these are believed.
-_SOLVERS = ("milp", "cpsat")
+SOLVERS = ("milp", "cpsat")
 _RUNS = """
 SELECT recipes.instance, runs.id, objective, lower_bound, ended, recipes.recipe,
        environments.environment
@@ -88,7 +88,7 @@ def _runs(store: Store) -> dict[str, list[_Run]]:
     ).fetchall():
         recipe, machine = map(json.loads, texts)
         name = recipe["algorithm"]
-        believed = name in _SOLVERS and store.plugin(recipe["code"]) is None
+        believed = name in SOLVERS and store.plugin(recipe["code"]) is None
         credit = Credit(name, budget_text(recipe), machine["cpu"], ended[:10])
         runs[instance].append(_Run(key, objective, bound if believed else 0, credit))
     return runs
