@@ -50,7 +50,7 @@ def _arm_exhibits(figure: int, runs: pd.DataFrame) -> Iterator[Exhibit]:
 
 ISLANDS = Study(
     name="genetic-islands",
-    hours=2.7,
+    hours=3.8,
     title="1 to 48 islands, on problem 2",
     note=f"{_NOTE} `longer-8` is one island with eight times the generations.",
     design={"algorithm": ["genetic"], "islands": [1, 8, 48]},
