@@ -23,6 +23,8 @@ Vector: TypeAlias = Any
 
 _CACHE_LINE = 64
 _INT = ir.IntType(32)
+# Where each lane's pair is loaded to, so that AVX2 parts the columns within its 128-bit halves.
+_SLOTS = (0, 1, 4, 5, 2, 3, 6, 7, 8, 9, 12, 13, 10, 11, 14, 15)
 _LANE_TYPES = {
     types.float32: ir.FloatType(),
     types.uint32: _INT,
@@ -83,10 +85,22 @@ def load(_: Any, array: Any, row: Any) -> Any:
     return _VectorType(array.dtype)(array, types.intp), emit
 
 
+class _VolatileStore(ir.Instruction):  # type: ignore[misc]
+    """Stays whole. LLVM 22 would mask it after a `where`, which is slow on AMD (its bug 213195)."""
+
+    def __init__(self, block: Any, vector: Any, pointer: Any) -> None:
+        super().__init__(block, ir.VoidType(), "store", [vector, pointer])
+
+    def descr(self, text: list[str]) -> None:
+        operands = ", ".join(f"{each.type} {each.get_reference()}" for each in self.operands)
+        text.append(f"store volatile {operands}, align 4\n")
+
+
 @_primitive
 def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _row(context, builder, array, *arguments[:2]), align=4)
+        pointer = _row(context, builder, array, *arguments[:2])
+        builder._insert(_VolatileStore(builder.block, arguments[2], pointer))
         return context.get_dummy_value()
 
     return types.none(array, types.intp, _VectorType(array.dtype)), emit
@@ -155,12 +169,12 @@ def look_up_pairs(_: Any, table: Any, places: Any, row: Any) -> Any:
         entries = builder.bitcast(data, pair.as_pointer())
         own = builder.bitcast(_row(context, builder, places, *arguments[1:]), _INT.as_pointer())
         pairs = ir.VectorType(pair, LANES)(None)
-        for lane in map(_INT, range(LANES)):
-            place = builder.zext(builder.load(builder.gep(own, [lane])), ir.IntType(64))
+        for lane, slot in enumerate(_SLOTS):
+            place = builder.zext(builder.load(builder.gep(own, [_INT(lane)])), ir.IntType(64))
             entry = builder.load(builder.gep(entries, [place]), align=4)
-            pairs = builder.insert_element(pairs, entry, lane)
+            pairs = builder.insert_element(pairs, entry, _INT(slot))
         both = builder.bitcast(pairs, ir.VectorType(ir.FloatType(), 2 * LANES))
-        picks = (ir.VectorType(_INT, LANES)([*range(first, 2 * LANES, 2)]) for first in (0, 1))
+        picks = (ir.VectorType(_INT, LANES)([2 * slot + at for slot in _SLOTS]) for at in (0, 1))
         columns = [builder.shuffle_vector(both, both, pick) for pick in picks]
         return context.make_tuple(builder, signature.return_type, columns)
 
