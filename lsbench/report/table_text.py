@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,6 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 
-from lsbench.analysis.wording import rounded
 from lsbench.formats.spreadsheet import safe_cell
 from lsbench.report.exhibits import Table
 from lsbench.report.names import one_line
@@ -36,6 +36,7 @@ _HEADINGS = {
     "best_level_by_sn": "Best by S/N",
     "rank_biserial": "Rank-biserial r",
 }
+_MOST_DECIMALS = 6
 _CAPITALS = {"rpd", "rdi", "lsd", "sd", "ci"}
 _OBJECTIVES = {"best", "mean", "worst", "best_found", "lower_bound"}
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -157,9 +158,15 @@ def _column_text(key: str, column: pd.Series) -> list[str]:
         return _written(column, lambda p: "<0.001" if p < 0.001 else f"{p:.3f}", MISSING)
     if key in _OBJECTIVES and (column.dropna() % 1 == 0).all():
         return _written(column, "{:.0f}".format, MISSING)
-    if column.abs().max() >= 0.1:
-        return _written(column, "{:z.2f}".format, MISSING)
-    return _written(column, rounded, MISSING)
+    return _written(column, _number_format(column.abs().max()).format, MISSING)
+
+
+def _number_format(largest: float) -> str:
+    """One for a whole column: two decimals, or more where those would show next to nothing."""
+    if not 0 < largest < 0.02:
+        return "{:z.2f}"
+    decimals = 1 - math.floor(math.log10(largest))
+    return f"{{:z.{decimals}f}}" if decimals <= _MOST_DECIMALS else "{:z.1e}"
 
 
 def _written(column: pd.Series, write: Callable[..., str], missing: str) -> list[str]:

@@ -18,7 +18,7 @@ from lsbench.report.latex import as_latex
 from lsbench.report.progress_plots import progress_plots
 from lsbench.report.style import render
 from lsbench.report.summary import summary_json, summary_text
-from lsbench.report.table_text import as_csv, as_markdown
+from lsbench.report.table_text import as_csv, as_markdown, cells_of
 from lsbench.report.write import write_report
 from lsbench.shop.schedule import Schedule, Task
 from tests.support.runs import (
@@ -101,6 +101,22 @@ def test_names_stay_text_in_every_kind_of_table():
         table
     )
     assert r"| =1+1\|&lt;b&gt; | – | **2.00** |" in as_markdown(table)
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ([0.04, -0.0014], ["0.04", "0.00"]),
+        ([0.012, 0.0033, -0.00013], ["0.012", "0.003", "0.000"]),
+        ([-0.0041, 0.00026], ["-0.0041", "0.0003"]),
+        ([3.14e-9, 2e-12], ["3.1e-09", "2.0e-12"]),
+        ([0.0, np.nan], ["0.00", "–"]),
+        ([np.nan], ["–"]),
+    ],
+)
+def test_a_column_has_one_precision(values, texts):
+    table = Table("t", "T", "", pd.DataFrame({"lsd_low": values}))
+    assert [text for (text,) in cells_of(table).rows] == texts
 
 
 def test_a_long_table_may_break_across_pages():
