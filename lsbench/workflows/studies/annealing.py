@@ -56,7 +56,7 @@ def _exhibits(runs: pd.DataFrame) -> Iterator[Exhibit]:
 
 GROUPS = Study(
     name="annealing-groups",
-    hours=4.2,
+    hours=5.2,
     title="1, 8 and 32 annealing groups",
     note="The paper gives no length of run, and we anneal until cold. An island is one of its "
     "processors, and each does the sequential run's whole work. `longer-8` is one island that "
