@@ -21,7 +21,7 @@ PAPERS = [
     Paper(
         "Defersha 2015",
         "parallel annealing",
-        "all times, and setups that suit this annealer poorly on large shops; when a run is cold; "
+        "all times, and setups that suit this annealer poorly on problem 10d; when a run is cold; "
         "HiGHS in place of CPLEX, for far less time",
         [lot_streaming.PURE_AGAINST_HYBRID, against_milp.ANNEALING, annealing.GROUPS],
     ),
