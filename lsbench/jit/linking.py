@@ -61,9 +61,11 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         if self._is_subroutine:
             return
+        # LLVM may then drop the arguments that a callee does not use. An "internal" one would keep
+        # its name, by which the JIT would hand it to later callers that expect them all.
         for function in self.get_defined_functions():
             if function.name not in self._own:
-                function.linkage = "internal"  # so that a call passes only the arrays in use
+                function.linkage = "private"
         passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 

@@ -9,6 +9,7 @@ import pytest
 
 from lsbench.decoders.dispatch import Dispatch
 from lsbench.jit.kernel import inlined, kernel, subroutine
+from lsbench.jit.registers import stay_apart
 from tests.support.rays import ROOT
 
 
@@ -44,6 +45,19 @@ def test_tuples_and_errors_pass_through_subroutines(tmp_path, monkeypatch):
         assert total(dispatch_of(1, 2), dispatch_of(10, 200), 3) == 1 + 10 + 10 + 200
         with pytest.raises(ValueError, match="negative"):
             total(dispatch_of(-1), dispatch_of(0), 1)
+
+
+def test_a_kernel_stays_whole_when_another_has_called_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("LSBENCH_CACHE_DIR", str(tmp_path))
+
+    @kernel
+    def difference(one, other):
+        stay_apart()
+        return one - other
+
+    # In this caller's copy, LLVM drops `other` and writes 1 for it.
+    assert kernel(lambda one: difference(one, np.int64(1)))(10) == 9
+    assert numba.njit(lambda one, other: difference(one, other))(10, 3) == 7
 
 
 @pytest.mark.slow

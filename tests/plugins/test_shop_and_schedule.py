@@ -1,5 +1,7 @@
 """What a plug-in can read: the shop as arrays, and the last schedule with its critical path."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +11,7 @@ import pytest
 
 import lsbench
 from lsbench import Instance, Job, Machine, Operation, Schedule, Setups, Task
+from tests.support.rays import ROOT
 from tests.support.shops import featured_shop, random_shop
 
 INF = np.inf
@@ -58,6 +61,28 @@ def test_the_arrays_and_the_path_by_hand(reader):
     assert table["end"].tolist() == [16, 31, 27, 46, 47, 49]
     assert table["before"].tolist() == [-1, -1, 0, 1, 3, 4]
     assert path.tolist() == [0, 1, 3]
+
+
+_PATH_FIRST = """
+import numba, numpy as np
+from tests.plugins.test_shop_and_schedule import SHOP, seen_by
+
+@numba.njit
+def ends_on_the_path(run):
+    run.evaluate_jobs(np.arange(run.jobs))
+    path = run.critical_path(0)
+    return run.last_schedule()[path]
+
+print(seen_by(ends_on_the_path, SHOP)["end"].tolist())
+"""
+
+
+@pytest.mark.slow
+def test_compiled_code_may_ask_for_the_path_before_the_schedule(tmp_path, monkeypatch):
+    """A new process and cache, so that the kernel for the path is the first to be compiled."""
+    monkeypatch.setenv("LSBENCH_CACHE_DIR", str(tmp_path))
+    ends = subprocess.check_output([sys.executable, "-c", _PATH_FIRST], cwd=ROOT, text=True)
+    assert ends == "[16.0, 31.0, 46.0]\n"
 
 
 def read_features(run):
