@@ -13,6 +13,8 @@ from lsbench.workflows.studies.findings import Finding, Outcome
 from lsbench.workflows.studies.runs_file import StudyRuns
 
 VERDICTS = "verdicts.csv"
+# Other signs would bring a byte-order mark, which plain readers take for part of `paper`.
+_TO_ASCII = {"×": "x", "²": "^2 ", MISSING: "n/a"}
 
 
 def verdict_table(outcomes: Mapping[str, Outcome]) -> Table:
@@ -34,7 +36,7 @@ def verdict_table(outcomes: Mapping[str, Outcome]) -> Table:
         for name, outcome in outcomes.items()
         for finding in outcome.findings
     ]
-    return Table("verdicts", "Verdicts", "", pd.DataFrame(rows))
+    return Table("verdicts", "Verdicts", "", pd.DataFrame(rows).replace(_TO_ASCII, regex=True))
 
 
 def paper_of(study: str, claim: Claim) -> str:

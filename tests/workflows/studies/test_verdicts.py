@@ -1,5 +1,6 @@
 """The studies' configs, and `lsbench verdicts` on real stores."""
 
+import csv
 import json
 import re
 import shutil
@@ -85,6 +86,13 @@ def test_the_page_has_the_stored_figure_and_owns_up_to_the_rest(stored, tmp_path
     assert set(table.query("study != @STUDY")["verdict"]) == {"cannot tell", "not judged"}
     assert table.query("study == @STUDY")["paper"].tolist() == ["The two-stage paper"] * 2 + [""]
     assert set(table.query("study == 'lot-streaming-auto'")["paper"]) == {""}
+
+
+def test_a_plain_csv_reader_finds_the_columns_of_the_verdicts(stored, tmp_path):
+    write_verdicts(stored, tmp_path)
+    for folder in (NIGHT, tmp_path):
+        with (folder / "verdicts.csv").open(encoding="utf-8", newline="") as file:
+            assert next(csv.reader(file))[:5] == ["paper", "study", "claim", "kind", "verdict"]
 
 
 def test_a_preview_does_not_replace_published_runs(stored, tmp_path):
