@@ -61,8 +61,8 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_final_module(self) -> None:
         if self._is_subroutine:
             return
-        # LLVM may then drop the arguments that a callee does not use. An "internal" one would keep
-        # its name, by which the JIT would hand it to later callers that expect them all.
+        # LLVM drops the unused arguments of a private callee. It does so for "internal" too, but
+        # that keeps the name, by which the JIT would hand it to later callers that pass them all.
         for function in self.get_defined_functions():
             if function.name not in self._own:
                 function.linkage = "private"

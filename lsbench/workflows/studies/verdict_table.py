@@ -13,7 +13,7 @@ from lsbench.workflows.studies.findings import Finding, Outcome
 from lsbench.workflows.studies.runs_file import StudyRuns
 
 VERDICTS = "verdicts.csv"
-# Other signs would bring a byte-order mark, which plain readers take for part of `paper`.
+# A CSV that is not ASCII gets a byte-order mark, which Python's csv reads into the first heading.
 _TO_ASCII = {"×": "x", "²": "^2 ", MISSING: "n/a"}
 
 
